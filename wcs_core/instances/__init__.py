@@ -1,0 +1,1 @@
+"""Matching problems with a known answer: synthetic graphs and pairs of photographs."""
