@@ -1,0 +1,143 @@
+"""What a trial is: everything needed to compute it anywhere, and nothing it computes."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+
+SYNTHETIC = "synthetic"
+
+LABEL_COLUMNS: dict[str, pa.DataType] = {
+    "dataset": pa.string(),
+    "problem": pa.string(),
+    "scenario": pa.string(),
+    "x": pa.float64(),
+    "run": pa.int64(),
+    "method": pa.string(),
+    "variant": pa.string(),
+    "timing_only": pa.bool_(),
+    "M": pa.int64(),
+    "N": pa.int64(),
+    "L": pa.int64(),
+    "noise": pa.float64(),
+    "density": pa.float64(),
+    "instance": pa.string(),
+    "spec": pa.string(),
+}
+
+
+def digest_of(value: object) -> str:
+    """Hash JSON-like data, the same way in every process and on every machine."""
+    return hashlib.blake2b(_canonical(value).encode(), digest_size=12).hexdigest()
+
+
+def _canonical(value: object) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"))
+
+
+@dataclass(frozen=True)
+class InstanceSpec:
+    """The identity of one pair of graphs. Every method meets the same instance."""
+
+    dataset: str = SYNTHETIC
+    M: int = 30
+    N: int = 35
+    L: int = 25
+    run: int = 0
+    seed: int = 0
+    weight_scale: float = 1.0
+    # Synthetic graphs only.
+    noise: float | None = 0.05
+    density: float | None = 0.5
+    edges: str = "random"
+    directed: bool = False
+    # Image sets only: the fields of an ImageModel, the pairs to use, and the set's content hash.
+    image_model: dict[str, Any] | None = None
+    pairs: str = "all"
+    image_digest: str = ""
+
+    def fields(self) -> dict[str, Any]:
+        """Return the identity as JSON data."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @cached_property
+    def digest(self) -> str:
+        """The hash of the whole identity."""
+        return digest_of(self.fields())
+
+    def entropy(self) -> int:
+        """Return the seed of the instance's random draws.
+
+        It leaves out how graphs are built from the draws, so that the variants of a
+        sensitivity study are paired with the default.
+        """
+        draws = [self.seed, self.dataset, self.M, self.N, self.L, self.noise, self.density]
+        return int(digest_of([*draws, self.run]), 16)
+
+
+@dataclass(frozen=True)
+class TrialSpec:
+    """One method on one instance, and the place of its row in a table."""
+
+    instance: InstanceSpec
+    method: str
+    options: dict[str, Any] = field(default_factory=dict)
+    measure_memory: bool = False
+    # Labels: they place the row and never change the result.
+    problem: str = "wcs"
+    scenario: str = "noise"
+    x: float = 0.0
+    variant: str = "default"
+    timing_only: bool = False
+
+    @property
+    def dataset(self) -> str:
+        """The data set that the instance is drawn from."""
+        return self.instance.dataset
+
+    def key(self) -> str:
+        """Hash what decides the result, so a point shared by scenarios is computed once."""
+        return digest_of([self.instance.digest, self.method, self.options, self.measure_memory])
+
+    def labels(self) -> dict[str, Any]:
+        """Return the row's `LABEL_COLUMNS`."""
+        instance = self.instance
+        return {
+            "dataset": instance.dataset,
+            "problem": self.problem,
+            "scenario": self.scenario,
+            "x": self.x,
+            "run": instance.run,
+            "method": self.method,
+            "variant": self.variant,
+            "timing_only": self.timing_only,
+            "M": instance.M,
+            "N": instance.N,
+            "L": instance.L,
+            "noise": instance.noise,
+            "density": instance.density,
+            "instance": instance.digest,
+            "spec": self.to_json(),
+        }
+
+    def to_json(self) -> str:
+        """Write what decides the result; `from_json` restores a spec with the same key."""
+        return _canonical(
+            {
+                "instance": self.instance.fields(),
+                "method": self.method,
+                "options": self.options,
+                "measure_memory": self.measure_memory,
+            }
+        )
+
+    @classmethod
+    def from_json(cls, text: str) -> TrialSpec:
+        """Read the `spec` column of a trial table."""
+        stored = json.loads(text)
+        return cls(**{**stored, "instance": InstanceSpec(**stored["instance"])})
