@@ -1,0 +1,20 @@
+"""Weighted common subgraph matching. The names in ``__all__`` are the whole public interface."""
+
+from typing import TYPE_CHECKING, Any
+
+from wcs_core.api import match, top_matches
+from wcs_core.problem import Matching
+
+if TYPE_CHECKING:
+    from wcs_core.vision import match_images, match_points
+
+__all__ = ["Matching", "match", "match_images", "match_points", "top_matches"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, to keep `import wcs_core` free of the image libraries.
+    if name in ("match_images", "match_points"):
+        from wcs_core import vision
+
+        return getattr(vision, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

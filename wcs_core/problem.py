@@ -1,0 +1,82 @@
+"""The problem that solvers are given, its objective F, and the result that callers get."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A validated, feasible instance with M <= N. Solvers must not write to its arrays."""
+
+    a: FloatArray  # M×M
+    b: FloatArray  # N×N
+    cost: FloatArray  # M×N, finite: 0 where a pair is forbidden
+    allowed: BoolArray  # M×N
+    alpha: float
+    size: int
+    fixed: IntArray  # k×2
+
+    def objective(self, pairs: IntArray) -> float:
+        return sum(objective_terms(self.a, self.b, self.cost, self.alpha, pairs))
+
+
+def objective_terms(
+    a: FloatArray, b: FloatArray, cost: FloatArray | None, alpha: float, pairs: IntArray
+) -> tuple[float, float]:
+    """The two terms of the paper's equation 2: α‖U∘A − XBXᵀ‖² and (1 − α) tr(CᵀX)."""
+    rows, columns = pairs[:, 0], pairs[:, 1]
+    difference = a[np.ix_(rows, rows)] - b[np.ix_(columns, columns)]
+    labels = 0.0 if cost is None else float(cost[rows, columns].sum())
+    return alpha * float(np.square(difference).sum()), (1.0 - alpha) * labels
+
+
+@dataclass(frozen=True, eq=False)
+class SizeCurve:
+    """What ``size="auto"`` saw: the best F at each size, and the criterion that it maximised."""
+
+    sizes: IntArray
+    objectives: FloatArray
+    scores: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    """A matching between the nodes of ``g`` and ``h``.
+
+    Attributes:
+        pairs: (L, 2) row numbers in ``g`` and ``h``, sorted by the first column. Read-only.
+        named_pairs: The same pairs under the caller's node names (row numbers for plain arrays).
+        unmatched_g: The names of the nodes of ``g`` that were left out.
+        unmatched_h: The same for ``h``.
+        objective: The paper's F, recomputed from ``pairs``: ``edge_term + label_term``.
+        edge_term: α times the sum of squared differences between matched weights.
+        label_term: (1 − α) times the sum of the matched pairs' costs.
+        method: The method that found it.
+        iterations: The method's own steps; Frank–Wolfe steps for GNCCP.
+        stop_reason: Why the method stopped, in a few words.
+        size_curve: F against L if ``size="auto"`` chose the size, else None.
+    """
+
+    pairs: IntArray = field(repr=False)
+    named_pairs: tuple[tuple[Hashable, Hashable], ...]
+    unmatched_g: tuple[Hashable, ...] = field(repr=False)
+    unmatched_h: tuple[Hashable, ...] = field(repr=False)
+    objective: float
+    edge_term: float = field(repr=False)
+    label_term: float = field(repr=False)
+    method: str
+    iterations: int
+    stop_reason: str
+    size_curve: SizeCurve | None = field(default=None, repr=False)
+
+    @property
+    def size(self) -> int:
+        """L, the number of pairs."""
+        return len(self.pairs)

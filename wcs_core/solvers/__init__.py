@@ -1,0 +1,1 @@
+"""The matching methods. `registry` lists them."""

@@ -1,0 +1,84 @@
+"""What every method is handed beside its problem, and what it hands back."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from wcs_core.problem import BoolArray, IntArray, SizeCurve
+
+TIME_LIMIT = "time limit"
+
+_progress: ContextVar[Callable[[float], None] | None] = ContextVar("progress", default=None)
+
+
+class Solution(NamedTuple):
+    pairs: IntArray  # L×2, in any order
+    iterations: int
+    stop_reason: str
+
+
+class SizeChoice(NamedTuple):
+    solution: Solution
+    curve: SizeCurve
+
+
+@dataclass(frozen=True)
+class Control:
+    """A solve's seed, clock and progress channel. The clock starts when it is made."""
+
+    seed: int = 0
+    time_limit: float | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    def remaining(self) -> float:
+        """Seconds left; infinite without a time limit."""
+        if self.time_limit is None:
+            return math.inf
+        return self.started + self.time_limit - time.monotonic()
+
+    def expired(self) -> bool:
+        return self.remaining() <= 0
+
+    def share(self, fraction: float) -> "Control":
+        """A control for a sub-task that may use this fraction of the time that is left."""
+        return Control(self.seed, None if self.time_limit is None else fraction * self.remaining())
+
+    def report(self, fraction: float) -> None:
+        """Say what fraction of the work is done."""
+        if (callback := _progress.get()) is not None:
+            callback(min(max(fraction, 0.0), 1.0))
+
+
+@contextmanager
+def reporting_progress(callback: Callable[[float], None]) -> Iterator[None]:
+    """Send the progress of solves inside this block to ``callback``."""
+    token = _progress.set(callback)
+    try:
+        yield
+    finally:
+        _progress.reset(token)
+
+
+def free_nodes(shape: tuple[int, ...], fixed: IntArray) -> tuple[IntArray, IntArray]:
+    """The rows and the columns that no fixed pair uses."""
+    rows, columns = (np.delete(np.arange(shape[side]), fixed[:, side]) for side in (0, 1))
+    return rows, columns
+
+
+def largest_size(allowed: BoolArray, fixed: IntArray) -> int:
+    """The most pairs that a matching can have, given the fixed and the forbidden ones."""
+    if allowed.all():
+        return min(allowed.shape)
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    free = allowed[np.ix_(*free_nodes(allowed.shape, fixed))]
+    if not free.any():
+        return len(fixed)
+    return len(fixed) + int((maximum_bipartite_matching(csr_array(free)) >= 0).sum())
