@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from wcs_core.errors import InputError
 
+Descriptors = NDArray[np.float32]
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 

@@ -1,0 +1,109 @@
+"""SIFT keypoints and descriptors. Points are (x, y) in pixels, from the top left corner."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from wcs_core.errors import InputError
+from wcs_core.instances.image_set import ImagePair
+from wcs_core.instances.instance import Descriptors, Floats, Indices
+
+Grey = NDArray[np.uint8]
+
+DESCRIPTOR_LENGTH = 128
+PATCH_SIZE = 16.0
+# SIFT's pyramid takes about 250 bytes a pixel, so larger photographs are examined at this size.
+LONGEST_SIDE = 1024
+# Keypoints closer than this share of the image's diagonal count as one place.
+SPACING = 0.012
+
+
+def detect_keypoints(grey: Grey, limit: int) -> tuple[Floats, Descriptors]:
+    """Up to `limit` well separated keypoints, strongest first, with unit-length descriptors.
+
+    Each descriptor follows its keypoint's own scale and orientation, so it survives a zoom or
+    a rotation. Do not compare it with those of `sift_at`. A blank image has no keypoints.
+    """
+    if limit < 1:
+        raise InputError(f"The number of keypoints must be at least 1; got {limit}.")
+    small, shrink = _shrunk(grey)
+    keypoints, descriptors = cv2.SIFT.create().detectAndCompute(small, None)
+    if not keypoints:
+        return np.empty((0, 2)), np.empty((0, DESCRIPTOR_LENGTH), dtype=np.float32)
+    points = (np.array([keypoint.pt for keypoint in keypoints]) + 0.5) / shrink - 0.5
+    # The later keys make the order independent of OpenCV's threads.
+    keys = [(-keypoint.response, keypoint.pt, keypoint.angle) for keypoint in keypoints]
+    ranked = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    kept = ranked[spread_out(points[ranked], SPACING * float(np.hypot(*grey.shape)), limit)]
+    return points[kept], _unit_length(np.asarray(descriptors, dtype=np.float32)[kept])
+
+
+def sift_at(grey: Grey, points: Floats) -> Descriptors:
+    """Upright unit-length descriptors of one fixed size, a row for each of `points`."""
+    check_inside(points, grey, "the image")
+    if len(points) == 0:
+        return np.empty((0, DESCRIPTOR_LENGTH), dtype=np.float32)
+    small, shrink = _shrunk(grey)
+    places = (points + 0.5) * shrink - 0.5
+    keypoints = [cv2.KeyPoint(float(x), float(y), PATCH_SIZE, 0.0) for x, y in places]
+    _, descriptors = cv2.SIFT.create().compute(small, keypoints)
+    return _unit_length(np.asarray(descriptors, dtype=np.float32))
+
+
+def check_inside(points: Floats, grey: Grey, image_name: str) -> None:
+    """Refuse points beyond the image, which usually means that x and y were swapped."""
+    outside = ~inside_image(points, grey.shape, margin=-1.0)
+    if outside.any():
+        row = int(np.argmax(outside))
+        (x, y), (height, width) = points[row], grey.shape
+        raise InputError(
+            f"Point {row + 1} (x = {x:g}, y = {y:g}) is outside {image_name}, which is {width} "
+            f"pixels wide and {height} high. Points are (x, y) from the top left corner."
+        )
+
+
+def described_pair(
+    name: str, inliers: int, grey_g: Grey, points_g: Floats, grey_h: Grey, points_h: Floats
+) -> ImagePair:
+    """Give inliers and outliers the same kind of descriptor, so that none stands out."""
+    descriptors = sift_at(grey_g, points_g), sift_at(grey_h, points_h)
+    return ImagePair(name, inliers, points_g, points_h, *descriptors)
+
+
+def grey_of(image: NDArray[np.uint8]) -> Grey:
+    """The luminance of an RGB image; a grey one as it is."""
+    if image.ndim == 2:
+        return image
+    return np.asarray(cv2.cvtColor(np.ascontiguousarray(image), cv2.COLOR_RGB2GRAY), np.uint8)
+
+
+def inside_image(points: Floats, shape: tuple[int, ...], margin: float) -> NDArray[np.bool_]:
+    """Which points lie at least `margin` pixels within an image of this (height, width)."""
+    last_pixel = np.array([shape[1], shape[0]]) - 1
+    return np.asarray(((points >= margin) & (points <= last_pixel - margin)).all(axis=1))
+
+
+def spread_out(points: Floats, spacing: float, limit: int) -> Indices:
+    """The first `limit` rows that keep `spacing` away from every row kept before them."""
+    free = np.ones(len(points), dtype=bool)
+    kept: list[int] = []
+    while len(kept) < limit and free.any():
+        kept.append(int(np.argmax(free)))
+        free &= np.linalg.norm(points - points[kept[-1]], axis=1) > spacing
+    return np.array(kept, dtype=np.int64)
+
+
+def _shrunk(grey: Grey) -> tuple[Grey, Floats]:
+    """The image within `LONGEST_SIDE`, and the (x, y) factors by which it shrank."""
+    extent = np.array(grey.shape[::-1])
+    if extent.max() <= LONGEST_SIDE:
+        return np.ascontiguousarray(grey), np.ones(2)
+    width, height = (max(1, round(side * LONGEST_SIDE / extent.max())) for side in extent)
+    small = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
+    return np.asarray(small, dtype=np.uint8), np.array([width, height]) / extent
+
+
+def _unit_length(descriptors: Descriptors) -> Descriptors:
+    # OpenCV's entries are whole numbers, so only a flat patch has a norm below 1.
+    norms = np.maximum(np.linalg.norm(descriptors, axis=1, keepdims=True), 1)
+    return np.asarray(descriptors / norms, dtype=np.float32)

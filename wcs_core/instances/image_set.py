@@ -1,0 +1,56 @@
+"""Image pairs reduced to points and descriptors: small enough to send to every worker."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wcs_core.instances.instance import Descriptors, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ImagePair:
+    """The points of two photographs.
+
+    The first `inliers` rows of both sides correspond in order. The other rows are outliers,
+    with no partner among the other side's points.
+    """
+
+    name: str
+    inliers: int
+    points_g: Floats
+    points_h: Floats
+    descriptors_g: Descriptors
+    descriptors_h: Descriptors
+
+    def can_supply(self, m: int, n: int, size: int) -> bool:
+        """Whether there are enough inliers and outliers for an instance of these sizes."""
+        return (
+            size <= self.inliers
+            and m - size <= len(self.points_g) - self.inliers
+            and n - size <= len(self.points_h) - self.inliers
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ImageSet:
+    """A named collection of image pairs."""
+
+    name: str
+    pairs: tuple[ImagePair, ...]
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content, which changes whenever a trial's input would."""
+        digest = hashlib.sha256()
+        for pair in self.pairs:
+            layout = (pair.name, pair.inliers, len(pair.points_g), len(pair.points_h))
+            digest.update(repr(layout).encode())
+            for array in (pair.points_g, pair.points_h, pair.descriptors_g, pair.descriptors_h):
+                digest.update(np.ascontiguousarray(array).tobytes())
+        return digest.hexdigest()
+
+    def eligible(self, m: int, n: int, size: int) -> list[int]:
+        """The numbers of the pairs that can supply an instance of these sizes."""
+        return [number for number, pair in enumerate(self.pairs) if pair.can_supply(m, n, size)]

@@ -1,0 +1,48 @@
+"""Outliers for an image pair that comes with corresponding landmarks only."""
+
+import numpy as np
+from scipy.interpolate import RBFInterpolator
+from scipy.spatial.distance import cdist
+
+from wcs_core.instances.features import Grey, described_pair, detect_keypoints
+from wcs_core.instances.image_set import ImagePair
+from wcs_core.instances.instance import Floats
+
+CANDIDATES = 400
+# Points nearer than this share of the diagonal might show the same spot of the scene.
+CLEARANCE = 0.025
+
+
+def landmark_pair(
+    name: str, grey_g: Grey, landmarks_g: Floats, grey_h: Grey, landmarks_h: Floats
+) -> ImagePair:
+    """Add detected keypoints to the landmarks, avoiding any that might have a partner.
+
+    The landmarks give a smooth map from one image to the other. The two sides then take turns
+    to claim their strongest keypoint that, under the map, is clear of all points claimed so far.
+    """
+    candidates = [detect_keypoints(grey, CANDIDATES)[0] for grey in (grey_g, grey_h)]
+    places = [_carry_over(candidates[0], landmarks_g, landmarks_h), candidates[1]]
+    clearance = CLEARANCE * float(np.hypot(*grey_h.shape))
+    free = [(cdist(place, landmarks_h) > clearance).all(axis=1) for place in places]
+    claimed: list[list[int]] = [[], []]
+    while free[0].any() or free[1].any():
+        for side in (0, 1):
+            if free[side].any():
+                row = int(np.argmax(free[side]))
+                claimed[side].append(row)
+                for place, still_free in zip(places, free, strict=True):
+                    still_free &= np.linalg.norm(place - places[side][row], axis=1) > clearance
+    points_g = np.vstack([landmarks_g, candidates[0][claimed[0]]])
+    points_h = np.vstack([landmarks_h, candidates[1][claimed[1]]])
+    return described_pair(name, len(landmarks_g), grey_g, points_g, grey_h, points_h)
+
+
+def _carry_over(points: Floats, sources: Floats, targets: Floats) -> Floats:
+    """Move `points` by an affine fit to the landmarks plus its interpolated residual."""
+    centre, target_centre = sources.mean(axis=0), targets.mean(axis=0)
+    linear = np.linalg.lstsq(sources - centre, targets - target_centre, rcond=None)[0]
+    residuals = targets - (sources - centre) @ linear
+    # Unlike a thin-plate spline, this kernel also copes with collinear landmarks.
+    bend = RBFInterpolator(sources, residuals, kernel="linear", degree=0, smoothing=1.0)
+    return np.asarray((points - centre) @ linear + bend(points), dtype=np.float64)
