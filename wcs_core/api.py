@@ -8,8 +8,8 @@ import numpy as np
 
 from wcs_core.errors import InputError
 from wcs_core.problem import Matching
-from wcs_core.request import Request, is_number, is_whole, make_request
-from wcs_core.solvers.base import Control, Solution
+from wcs_core.request import Request, make_request
+from wcs_core.solvers.base import Control, Solution, is_number, is_whole
 from wcs_core.solvers.registry import METHODS, Method, find_method
 
 

@@ -1,9 +1,7 @@
 """Check a caller's arguments, pose them as a Problem, and put answers back in their terms."""
 
-import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -11,7 +9,7 @@ import numpy as np
 from wcs_core.errors import InputError
 from wcs_core.graph_input import as_cost, as_graph
 from wcs_core.problem import BoolArray, IntArray, Matching, Problem, SizeCurve, objective_terms
-from wcs_core.solvers.base import Solution, largest_size
+from wcs_core.solvers.base import Solution, is_number, largest_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +61,6 @@ def make_request(
         cost, allowed, fixed = cost.T.copy(), allowed.T.copy(), fixed[:, ::-1].copy()
     problem = Problem(a, b, cost, allowed, alpha, size, fixed)
     return Request(problem, automatic, swapped, first.names, second.names)
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-
-
-def is_whole(value: Any) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def _left_out(names: Sequence[Hashable], matched: IntArray) -> tuple[Hashable, ...]:

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from numbers import Integral, Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,6 +64,14 @@ def reporting_progress(callback: Callable[[float], None]) -> Iterator[None]:
         yield
     finally:
         _progress.reset(token)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def is_whole(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def free_nodes(shape: tuple[int, ...], fixed: IntArray) -> tuple[IntArray, IntArray]:

@@ -1,0 +1,72 @@
+"""What one RLX1 step costs at M = 30, N = 35, L = 25, beside SciPy's assignment and a general LP.
+
+Run as `python benchmarks/steps.py`, on an idle machine. All sides see the same runs' gradients.
+"""
+
+import time
+import tracemalloc
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from threadpoolctl import threadpool_limits
+
+from wcs_core.experiments.linear_steps import (
+    size_scenario_problem,
+    time_linear_steps,
+    time_whole_run,
+)
+from wcs_core.problem import FloatArray, IntArray, Problem
+from wcs_core.solvers import gnccp
+from wcs_core.solvers.base import Control
+from wcs_core.solvers.gnccp.linear_steps import make_lp_step
+from wcs_core.solvers.registry import METHODS
+
+SEED, RUNS = 2014, 10
+
+
+def measure(problem: Problem) -> dict[str, float]:
+    """CPU seconds of a whole compiled step, and of each other solver's linear step alone."""
+    m, n = problem.cost.shape
+    padded = np.zeros((m + n - problem.size,) * 2)
+    padded[m:, n:] = np.inf
+    scipy_calls = []
+
+    def scipy_step(gradient: FloatArray, _: IntArray) -> None:
+        padded[:m, :n] = gradient
+        start = time.thread_time()
+        linear_sum_assignment(padded)
+        scipy_calls.append(time.thread_time() - start)
+
+    whole, iterations = time_whole_run(problem, "rlx1")
+    exact = time_linear_steps(problem, "rlx1", {"scipy": scipy_step}, every=2)["exact"]
+    lp = time_linear_steps(problem, "rlx1", {"lp": make_lp_step(problem, "highs")}, every=100)["lp"]
+    step = whole / iterations
+    return {"step": step, "scipy": float(np.mean(scipy_calls)), "lp": lp + step - exact}
+
+
+def peak_bytes(m: int) -> int:
+    problem = size_scenario_problem(m, 0, SEED)
+    tracemalloc.start()
+    gnccp.solve(problem, METHODS["rlx1"].settings({"dzeta": 0.5, "max_steps": 2}), Control())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main() -> None:
+    measure(size_scenario_problem(8, 0, SEED))  # warm-up
+    runs = [measure(size_scenario_problem(30, run, SEED)) for run in range(RUNS)]
+    step, scipy, lp = (np.mean([run[name] for run in runs]) for name in ("step", "scipy", "lp"))
+    print(f"Whole RLX1 step                 {step * 1e6:9.1f} µs")
+    print(f"One linear_sum_assignment call  {scipy * 1e6:9.1f} µs")
+    print(f"Whole RLX1 step with HiGHS      {lp * 1e6:9.1f} µs")
+    print(f"Step / SciPy call               {step / scipy:9.2f}    (target: at most 0.5)")
+    print(f"HiGHS step / step               {lp / step:9.0f}    (target: at least 200)")
+    sizes = np.array([100, 200, 400, 800])
+    slope = np.polyfit(np.log(sizes + 5), np.log([peak_bytes(m) for m in sizes]), 1)[0]
+    print(f"Peak memory grows as N^{slope:.2f} from 100 to 800 nodes")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

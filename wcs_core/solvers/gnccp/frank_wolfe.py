@@ -1,0 +1,92 @@
+"""Frank–Wolfe on J = (1 − |ζ|)F + ζ‖X‖², the paper's equation 3, for one value of ζ."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wcs_core.problem import FloatArray, IntArray, Problem
+from wcs_core.solvers.compiled import REORDER_SUMS, kernel
+from wcs_core.solvers.gnccp.linear_steps import LinearStep, take_step
+from wcs_core.solvers.gnccp.polynomial import MAX_DEGREE, add_blend, make_scratch, minimise
+from wcs_core.solvers.gnccp.relaxations import (
+    Relaxation,
+    advance,
+    edge_gradient,
+    edge_polynomial,
+    refresh,
+)
+from wcs_core.solvers.gnccp.segment import at_target, inner
+
+# The relative stopping test alone never fires when J is zero.
+GAP_FLOOR = 1e-12
+
+
+class Descent(NamedTuple):
+    """F's label term and weight, and the buffers that the last step left filled."""
+
+    alpha: float
+    size: int
+    cost: FloatArray
+    gradient: FloatArray
+    target: IntArray
+    polynomial: FloatArray
+    scratch: FloatArray
+
+
+def make_descent(problem: Problem) -> Descent:
+    return Descent(
+        alpha=problem.alpha,
+        size=problem.size,
+        cost=problem.cost,
+        gradient=np.zeros(problem.cost.shape),
+        target=np.zeros(len(problem.a), dtype=np.int64),
+        polynomial=np.zeros(MAX_DEGREE + 1),
+        scratch=make_scratch(),
+    )
+
+
+@kernel
+def frank_wolfe(
+    relaxation: Relaxation,
+    descent: Descent,
+    step: LinearStep,
+    zeta: float,
+    max_steps: int,
+    tolerance: float,
+) -> tuple[int, bool]:
+    """Move the relaxation's X downhill in J. Returns the steps taken, and whether it converged."""
+    refresh(relaxation)
+    for count in range(1, max_steps + 1):
+        path_gradient(relaxation, descent, zeta)
+        take_step(step, descent.gradient, descent.target)
+        path_polynomial(relaxation, descent, zeta)
+        value, gap = descent.polynomial[0], -descent.polynomial[1]
+        if gap < tolerance * abs(value - gap) + GAP_FLOOR:
+            return count, True
+        advance(relaxation, descent.target, minimise(descent.polynomial, descent.scratch))
+    return max_steps, False
+
+
+@kernel(fastmath=REORDER_SUMS)
+def path_gradient(relaxation: Relaxation, descent: Descent, zeta: float) -> None:
+    """∇J = (1 − |ζ|)(α∇H + (1 − α)C) + 2ζX."""
+    gradient, cost, x = descent.gradient, descent.cost, relaxation.x
+    edges, labels = (1 - abs(zeta)) * descent.alpha, (1 - abs(zeta)) * (1 - descent.alpha)
+    edge_gradient(relaxation, gradient)
+    for k in range(gradient.size):
+        gradient.flat[k] = edges * gradient.flat[k] + labels * cost.flat[k] + 2 * zeta * x.flat[k]
+
+
+@kernel
+def path_polynomial(relaxation: Relaxation, descent: Descent, zeta: float) -> None:
+    """J((1 − t)X + tY) as a polynomial in t."""
+    polynomial, target, x = descent.polynomial, descent.target, relaxation.x
+    edges, labels = (1 - abs(zeta)) * descent.alpha, (1 - abs(zeta)) * (1 - descent.alpha)
+    edge_polynomial(relaxation, target, polynomial)
+    for k in range(len(polynomial)):
+        polynomial[k] *= edges
+    add_blend(polynomial, labels * inner(descent.cost, x), 1, 0)
+    add_blend(polynomial, labels * at_target(descent.cost, target), 1, 1)
+    add_blend(polynomial, zeta * inner(x, x), 2, 0)
+    add_blend(polynomial, 2 * zeta * at_target(x, target), 2, 1)
+    add_blend(polynomial, zeta * descent.size, 2, 2)
