@@ -1,0 +1,149 @@
+"""Seed and grow, as a beam search.
+
+G's nodes are taken in a fixed order, those with the most surprising edges first. Every partial
+matching in the beam is extended by each partner for the next node, or by leaving that node out,
+and the likeliest extensions are kept. The first levels thus rank the seeds, and the later ones
+grow them. One extension costs O(N) for each pair already made.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wcs_core.solvers.compiled import kernel
+from wcs_core.solvers.search.guide import MISMATCH, Guide
+from wcs_core.solvers.search.partners import FREE, Floats, Indices, Singles, count_pairs
+
+# A right seed stands out after about this many nodes, so the beam narrows from there.
+SEED_DEPTH = 8
+# Partial matchings this far behind the leader, in log-likelihood, are dropped.
+HOPELESS = 25.0
+# Caps the extensions scored at once, and with that the memory and the wait for Ctrl-C.
+MOST_EXTENSIONS = 3_000_000
+# The chance that a node has a partner, when the size is left open.
+OPEN_MATCH_CHANCE = 0.6
+
+
+def growth_order(guide: Guide, kept: Indices, appeal: Floats) -> Indices:
+    """G's nodes: the kept ones, then always the one whose edges to those before say most.
+
+    `appeal` adds to each node's claim to come early, which is how the rounds differ.
+    """
+    information = guide.surprise.sum(axis=0, dtype=np.float64)
+    np.fill_diagonal(information, 0.0)
+    first = np.flatnonzero(kept != FREE)
+    claims = appeal + guide.prior.max(axis=1).clip(-HOPELESS) + information[first].sum(axis=0)
+    claims[first] = -np.inf
+    order = np.concatenate([first, np.zeros(len(kept) - len(first), dtype=np.int64)])
+    for level in range(len(first), len(kept)):
+        node = (claims + information.max(axis=1) if level == 0 else claims).argmax()
+        order[level] = node
+        claims += information[node]
+        claims[node] = -np.inf
+    return order
+
+
+def grow(
+    guide: Guide,
+    order: Indices,
+    kept: Indices,
+    size: int | None,
+    width: int,
+    expired: Callable[[], bool],
+) -> Indices:
+    """Grow the matching `kept` to `size` pairs, or to the likeliest size if that is None.
+
+    The result is smaller if forbidden pairs bar the way or the time runs out.
+    """
+    rows, columns = guide.prior.shape
+    start = count_pairs(kept)
+    width = min(width, MOST_EXTENSIONS // columns)
+    paths = kept[order[:start]][None, :]
+    scores = np.zeros(1, dtype=np.float32)
+    for level in range(start, rows):
+        if expired():
+            break
+        extensions = np.empty((len(paths), columns + 1), dtype=np.float32)
+        _score_extensions(
+            extensions, paths, scores, order, guide.a, guide.b, guide.surprise, guide.prior,
+            -1 if size is None else size,
+        )  # fmt: skip
+        narrowing = min(1.0, SEED_DEPTH / (level - start + 1)) ** 2
+        flat = extensions.ravel()
+        survivors = _best_few(flat, max(1, int(width * narrowing)))
+        if not len(survivors):
+            break
+        paths, scores = _extend_paths(paths, survivors, columns), flat[survivors]
+    partner = np.full(rows, FREE, dtype=np.int64)
+    partner[order[: paths.shape[1]]] = paths[scores.argmax()]
+    return partner
+
+
+def _best_few(scores: Singles, count: int) -> Indices:
+    """The places of the `count` highest scores, less the hopeless ones."""
+    threshold = scores.max() - HOPELESS
+    if count < len(scores):
+        threshold = max(threshold, np.partition(scores, -count - 1)[-count - 1])
+    chosen = (scores > threshold).nonzero()[0]
+    if len(chosen) < count and threshold > -np.inf:
+        chosen = np.concatenate([chosen, (scores == threshold).nonzero()[0][: count - len(chosen)]])
+    return chosen
+
+
+@kernel
+def _extend_paths(paths: Indices, extensions: Indices, columns: int) -> Indices:
+    """The partial matchings that the chosen extensions stand for."""
+    depth = paths.shape[1]
+    extended = np.empty((len(extensions), depth + 1), dtype=np.int64)
+    for child in range(len(extensions)):
+        parent, column = divmod(extensions[child], columns + 1)
+        for level in range(depth):
+            extended[child, level] = paths[parent, level]
+        extended[child, depth] = column if column < columns else FREE
+    return extended
+
+
+@kernel
+def _score_extensions(
+    extensions: Singles,
+    paths: Indices,
+    scores: Singles,
+    order: Indices,
+    a: Singles,
+    b: Singles,
+    surprise: Singles,
+    prior: Singles,
+    size: int,
+) -> None:
+    """Score each path with each partner for the next node; the last column leaves it out."""
+    rows, columns = prior.shape
+    depth = paths.shape[1]
+    node = order[depth]
+    floor = np.float32(MISMATCH)
+
+    # Given the pairs made so far, the log-chances of any one partner and of none.
+    log_match, log_skip = np.empty(depth + 1), np.empty(depth + 1)
+    for made in range(depth + 1):
+        chance = OPEN_MATCH_CHANCE if size < 0 else (size - made) / (rows - depth)
+        log_match[made] = np.log(min(chance, 1.0) / (columns - made)) if chance > 0 else -np.inf
+        log_skip[made] = np.log(1.0 - chance) if chance < 1 else -np.inf
+
+    for path in range(len(paths)):
+        made = 0
+        for level in range(depth):
+            made += paths[path, level] != FREE
+        base = np.float32(scores[path] + log_match[made])
+        for u in range(columns):
+            extensions[path, u] = base + prior[node, u]
+        extensions[path, columns] = scores[path] + log_skip[made]
+        for level in range(depth):
+            v = paths[path, level]
+            if v == FREE:
+                continue
+            for layer in range(len(a)):
+                weight, reward = a[layer, order[level], node], surprise[layer, order[level], node]
+                for u in range(columns):
+                    difference = weight - b[layer, v, u]
+                    score = reward - difference * difference
+                    extensions[path, u] += score if score > floor else floor
+            extensions[path, v] = -np.inf

@@ -1,0 +1,161 @@
+"""The objective as a sum over pairs, and the table of each pair's marginal cost.
+
+Write p = (i, u) for the pair of node i in G and node u in H. Then
+
+    F(X) = Σ_{p in X} unary[p] + Σ_{p < q in X} interaction(p, q),
+
+where `unary` holds the label cost and the self-loops. The table
+T[p] = unary[p] + Σ_{q in X} interaction(p, q), over the q that share no node with p, prices any
+small change to X in O(1), and follows the addition or removal of a pair in O(MN).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wcs_core.problem import Problem
+from wcs_core.solvers.compiled import kernel
+from wcs_core.solvers.search.options import Options
+from wcs_core.solvers.search.partners import (
+    FREE,
+    Floats,
+    Indices,
+    edge_layers,
+    matched,
+    off_diagonal,
+)
+
+# Energies that agree to this many parts are equal: the rest is rounding.
+RELATIVE_TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True)
+class Energy:
+    """F, or its robust variant, with α folded into the weights.
+
+    Attributes:
+        a, b: The graphs' edge layers.
+        unary: Each pair's own cost; inf if it is forbidden or clashes with a fixed pair.
+        softness: 1/s² of the robust loss, and 0 for the squared loss.
+    """
+
+    a: Floats
+    b: Floats
+    unary: Floats
+    softness: float
+
+    def value(self, partner: Indices) -> float:
+        """The energy of a matching, from the definition."""
+        rows, columns = matched(partner)
+        differences = self.a[:, rows[:, None], rows] - self.b[:, columns[:, None], columns]
+        edges = loss(differences, self.softness).sum() / 2
+        return float(edges + self.unary[rows, columns].sum())
+
+    def lower_bound(self, size: int) -> float:
+        """What no matching of `size` pairs can beat: perfect edges and the cheapest labels."""
+        return float(np.sort(self.unary.min(axis=1))[:size].sum())
+
+
+def build_energy(problem: Problem, options: Options) -> Energy:
+    """Rewrite the problem's objective as an `Energy`."""
+    softness = 0.0
+    if options.loss == "robust":
+        weights = np.concatenate([off_diagonal(problem.a), off_diagonal(problem.b)])
+        ceiling = problem.alpha * (options.loss_scale * weights.std()) ** 2 if len(weights) else 0
+        softness = 1 / ceiling if ceiling > 0 else 0.0
+
+    root_alpha = np.sqrt(problem.alpha)
+    loops = root_alpha * (np.diag(problem.a)[:, None] - np.diag(problem.b))
+    unary = loss(loops, softness) + (1 - problem.alpha) * problem.cost
+    usable = problem.allowed.copy()
+    usable[problem.fixed[:, 0], :] = usable[:, problem.fixed[:, 1]] = False
+    usable[problem.fixed[:, 0], problem.fixed[:, 1]] = True
+    unary[~usable] = np.inf
+
+    a, b = edge_layers(problem.a, problem.b)
+    directions = 2 / len(a)  # A single layer stands for both directions of each edge.
+    factor = root_alpha * np.sqrt(directions)
+    return Energy(a * factor, b * factor, np.ascontiguousarray(unary), float(softness / directions))
+
+
+def loss(differences: Floats, softness: float) -> Floats:
+    """The Geman-McClure loss, which is the square at softness 0."""
+    squares = differences**2
+    return squares / (1 + softness * squares) if softness else squares
+
+
+def is_lower(value: float, reference: float) -> bool:
+    """Whether `value` is below `reference` by more than rounding."""
+    return value + RELATIVE_TOLERANCE * abs(value) < reference
+
+
+@kernel
+def interaction(a: Floats, b: Floats, softness: float, i: int, u: int, j: int, v: int) -> float:
+    """What the edges between the pairs (i, u) and (j, v) add to the energy."""
+    total = 0.0
+    for layer in range(len(a)):
+        square = (a[layer, i, j] - b[layer, u, v]) ** 2
+        total += square if softness == 0.0 else square / (1.0 + softness * square)
+    return total
+
+
+@kernel
+def update_table(
+    table: Floats, a: Floats, b: Floats, softness: float, j: int, v: int, sign: float
+) -> None:
+    """Add (sign 1) or remove (sign -1) the interactions with the pair (j, v)."""
+    rows, columns = table.shape
+    for i in range(rows):
+        if i == j:
+            continue
+        # Column v is put back afterwards: a test inside the loop would stop it vectorising.
+        untouched = table[i, v]
+        for layer in range(len(a)):
+            weight = a[layer, j, i]
+            if softness == 0.0:
+                for u in range(columns):
+                    table[i, u] += sign * (weight - b[layer, v, u]) ** 2
+            else:
+                for u in range(columns):
+                    square = (weight - b[layer, v, u]) ** 2
+                    table[i, u] += sign * square / (1.0 + softness * square)
+        table[i, v] = untouched
+
+
+class Table:
+    """A matching together with the marginal cost of every pair."""
+
+    def __init__(self, energy: Energy) -> None:
+        self.energy = energy
+        self.costs = energy.unary.copy()
+        self.partner = np.full(len(self.costs), FREE, dtype=np.int64)
+
+    def add(self, row: int, column: int) -> None:
+        """Match two free nodes."""
+        self._update(row, column, 1.0)
+        self.partner[row] = column
+
+    def remove(self, row: int) -> None:
+        """Free a node of G and its partner."""
+        self._update(row, int(self.partner[row]), -1.0)
+        self.partner[row] = FREE
+
+    def move_to(self, partner: Indices, expired: Callable[[], bool]) -> bool:
+        """Become the table of another matching. Returns False if the time ran out on the way."""
+        leaving = np.flatnonzero((self.partner != partner) & (self.partner != FREE))
+        if 2 * len(leaving) > np.count_nonzero(self.partner != FREE):
+            self.costs[:] = self.energy.unary
+            self.partner[:] = FREE
+        else:
+            for row in leaving.tolist():
+                self.remove(row)
+        for row in np.flatnonzero(self.partner != partner).tolist():
+            if expired():
+                return False
+            self.add(row, int(partner[row]))
+        return True
+
+    def _update(self, row: int, column: int, sign: float) -> None:
+        energy = self.energy
+        update_table(self.costs, energy.a, energy.b, energy.softness, row, column, sign)

@@ -1,0 +1,37 @@
+"""The settings of the search."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from wcs_core.errors import InputError
+
+LOSSES = ("squared", "robust")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the search minimises, and how hard it tries.
+
+    Attributes:
+        loss: The price of a difference r between two matched weights. "squared" is r², which
+            gives the paper's F. "robust" is r² / (1 + r²/s²), which never exceeds s².
+        loss_scale: The robust loss's s, in standard deviations of the graphs' weights.
+        effort: Multiplies the work done when there is no time limit.
+    """
+
+    loss: str = "squared"
+    loss_scale: float = 0.5
+    effort: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.loss not in LOSSES:
+            raise InputError(f"option loss must be one of {', '.join(LOSSES)}; got {self.loss!r}.")
+        for name in ("loss_scale", "effort"):
+            value = getattr(self, name)
+            if (
+                isinstance(value, bool)
+                or not isinstance(value, Real)
+                or not 0 < float(value) < math.inf
+            ):
+                raise InputError(f"option {name} must be a positive number; got {value!r}.")
