@@ -1,0 +1,120 @@
+"""The `cluster` section of the config: where trials run, never what they compute."""
+
+import difflib
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from wcs_core.errors import InputError
+
+BATCH_KINDS = ("slurm", "pbs", "sge", "lsf", "htcondor")
+
+
+@dataclass(frozen=True)
+class ClusterSettings:
+    """Resources for a sweep. docs/cluster.md describes each field."""
+
+    kind: str = "local"
+    trial_timeout: float = 900.0
+    worker_timeout: float = 3600.0
+    interface: str | None = None
+    tls: bool | None = None
+    address: str | None = None
+    scheduler_file: str | None = None
+    queue: str | None = None
+    account: str | None = None
+    walltime: str = "01:00:00"
+    memory: str = "4GB"
+    jobs: int = 4
+    cores_per_job: int = 1
+    prologue: tuple[str, ...] = ()
+    directives: tuple[str, ...] = ()
+
+    @classmethod
+    def from_config(cls, section: Mapping[str, Any] | None) -> Self:
+        """Read the section, or raise `InputError` naming the key at fault."""
+        if section is not None and not isinstance(section, Mapping):
+            raise InputError(f"cluster must be a mapping, such as {{kind: slurm}}, not {section!r}")
+        values = {}
+        for key, value in (section or {}).items():
+            if key not in _READERS:
+                close = difflib.get_close_matches(str(key), _READERS, n=1)
+                hint = f"did you mean {close[0]}?" if close else f"use {', '.join(_READERS)}"
+                raise InputError(f"cluster.{key} is not a setting: {hint}")
+            # Snakemake turns every value given through --config or a profile into text.
+            if value not in (None, "", "null"):
+                read, expected = _READERS[key]
+                try:
+                    values[key] = read(value)
+                except (KeyError, TypeError, ValueError):
+                    raise InputError(f"cluster.{key} must be {expected}, not {value!r}") from None
+        settings = cls(**values)
+        if stray := sorted(values.keys() - _KEYS_OF_KIND[settings.kind]):
+            raise InputError(f"cluster.{stray[0]} does not apply to cluster.kind {settings.kind}")
+        if settings.kind == "external" and bool(settings.address) == bool(settings.scheduler_file):
+            raise InputError("cluster.kind external needs one of address and scheduler_file")
+        if settings.kind == "htcondor" and not all("=" in line for line in settings.directives):
+            raise InputError("cluster.directives for htcondor must each read 'name = value'")
+        return settings
+
+    @property
+    def uses_tls(self) -> bool:
+        """Whether a cluster started with these settings demands a certificate."""
+        return self.interface is not None if self.tls is None else self.tls
+
+
+def _matching(pattern: str) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        if not re.fullmatch(pattern, str(value), re.IGNORECASE):
+            raise ValueError(value)
+        return str(value)
+
+    return read
+
+
+def _seconds(value: Any) -> float:
+    seconds = float(str(value))
+    if not 0 < seconds <= _LONGEST_WAIT:
+        raise ValueError(value)
+    return seconds
+
+
+def _lines(value: Any) -> tuple[str, ...]:
+    if isinstance(value, Mapping):
+        raise TypeError(value)
+    return tuple(map(_matching(r".+"), [value] if isinstance(value, str) else value))
+
+
+_LONGEST_WAIT = 2_000_000  # What poll(2) can wait for, about 23 days.
+_SECONDS = (_seconds, f"a number of seconds above 0 and up to {_LONGEST_WAIT}")
+_COUNT = (lambda value: int(_matching(r"[1-9]\d*")(value)), "a whole number from 1")
+_WORD = (_matching(r"\S+"), "one word")
+_LINES = (_lines, "a list of lines")
+
+_COMMON = {"kind", "trial_timeout", "worker_timeout"}
+_STARTED = _COMMON | {"interface", "tls"}
+_BATCH = _STARTED | {"account", "walltime", "memory", "jobs", "cores_per_job"}
+_BATCH |= {"prologue", "directives"}
+_KEYS_OF_KIND = {
+    "local": _STARTED,
+    "external": _COMMON | {"address", "scheduler_file"},
+    **{kind: _BATCH if kind == "htcondor" else _BATCH | {"queue"} for kind in BATCH_KINDS},
+}
+_READERS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "kind": ({kind: kind for kind in _KEYS_OF_KIND}.__getitem__, " or ".join(_KEYS_OF_KIND)),
+    "trial_timeout": _SECONDS,
+    "worker_timeout": _SECONDS,
+    "interface": _WORD,
+    "tls": (lambda value: {"true": True, "false": False}[str(value).lower()], "true or false"),
+    "address": _WORD,
+    "scheduler_file": (_matching(r".+"), "a path"),
+    "queue": _WORD,
+    "account": _WORD,
+    "walltime": (_matching(r"\d+:[0-5]\d:[0-5]\d"), 'hours:minutes:seconds in quotes, "02:00:00"'),
+    "memory": (_matching(r"\d+(\.\d+)? ?[MGT]i?B"), "an amount with its unit, such as 4GB"),
+    "jobs": _COUNT,
+    "cores_per_job": _COUNT,
+    "prologue": _LINES,
+    "directives": _LINES,
+}

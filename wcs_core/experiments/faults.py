@@ -1,0 +1,17 @@
+"""The error that stops a sweep."""
+
+from pathlib import Path
+
+RESUME_HINT = "Finished trials are kept: run the same command again to resume."
+
+
+class SweepError(RuntimeError):
+    """A sweep cannot go on, for a reason that the message explains to the user."""
+
+
+def write_failure(path: Path, error: OSError) -> SweepError:
+    """Explain a failed write, which is most often a full disk."""
+    return SweepError(
+        f"Cannot write to {path}: {error.strerror or error}. Nothing was damaged. "
+        f"Free some space, or make the folder writable. {RESUME_HINT}"
+    )

@@ -1,0 +1,91 @@
+"""Tying each process of a run to the one above it, so that `kill -9` leaves no orphan."""
+
+import ctypes
+import fcntl
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from types import FrameType
+
+import psutil
+
+OWNER_VARIABLE = "WCS_OWNER_PID"
+_POLL_SECONDS = 0.5
+_PR_SET_PDEATHSIG = 1
+
+
+@cache
+def own_workflow() -> None:
+    """Make this Snakemake process the owner of its sweeps, and clear locks of killed runs.
+
+    Snakemake's locks are plain files, which outlive `kill -9`. Every run also holds a shared
+    kernel lock, which does not: whoever can take that one exclusively knows the files are stale.
+    """
+    os.environ[OWNER_VARIABLE] = str(os.getpid())
+    state = Path(".snakemake")
+    # On a file system without locks, Snakemake's own advice to use --unlock applies.
+    with suppress(OSError):
+        state.mkdir(exist_ok=True)
+        alive = os.open(state / "wcs-alive", os.O_CREAT | os.O_RDWR, 0o666)
+        with suppress(BlockingIOError):
+            fcntl.flock(alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            for stale in state.glob("locks/*.lock"):
+                stale.unlink()
+        fcntl.flock(alive, fcntl.LOCK_SH)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Turn Ctrl-C, SIGTERM and the owner's death into one `KeyboardInterrupt`.
+
+    Later signals are ignored until the block ends, so that they cannot cut the clean-up short.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    stopping = threading.Event()
+
+    def interrupt(_number: int, _frame: FrameType | None) -> None:
+        if not stopping.is_set():
+            stopping.set()
+            raise KeyboardInterrupt
+
+    previous = {n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        if owner := os.environ.get(OWNER_VARIABLE):
+            threading.Thread(target=_watch_owner, args=(int(owner), stopping), daemon=True).start()
+        yield
+    finally:
+        stopping.set()
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def die_with_parent(parent: int) -> None:
+    """End this process when process `parent`, which started it, ends."""
+    if sys.platform == "linux":
+        # The kernel does it, so it works even while a trial holds the GIL.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_POLL_SECONDS)
+        os._exit(1)
+
+    if sys.platform != "linux" or os.getppid() != parent:
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _watch_owner(pid: int, stopping: threading.Event) -> None:
+    with suppress(psutil.NoSuchProcess):
+        owner = psutil.Process(pid)
+        while owner.is_running() and owner.status() != psutil.STATUS_ZOMBIE:
+            if stopping.wait(_POLL_SECONDS):
+                return
+    os.kill(os.getpid(), signal.SIGTERM)
