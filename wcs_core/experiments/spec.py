@@ -56,9 +56,8 @@ class InstanceSpec:
     density: float | None = 0.5
     edges: str = "random"
     directed: bool = False
-    # Image sets only: the fields of an ImageModel, the pairs to use, and the set's content hash.
+    # Image sets only: the fields of an ImageModel, and the set's content hash.
     image_model: dict[str, Any] | None = None
-    pairs: str = "all"
     image_digest: str = ""
 
     def fields(self) -> dict[str, Any]:

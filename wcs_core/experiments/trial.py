@@ -18,7 +18,7 @@ from wcs_core.instances.synthetic import synthetic_instance
 from wcs_core.solvers.registry import METHODS
 
 if TYPE_CHECKING:
-    from wcs_core.instances.datasets import ImageSet
+    from wcs_core.instances.image_set import ImageSet
 
 RESULT_COLUMNS: dict[str, pa.DataType] = {
     "pair": pa.string(),
@@ -69,11 +69,8 @@ def build_instance(spec: InstanceSpec, image_sets: Mapping[str, ImageSet]) -> In
         from wcs_core.instances.image_instances import image_instance
         from wcs_core.instances.image_model import ImageModel
 
-        image_set = image_sets[spec.dataset]
-        if spec.pairs != "all":
-            image_set = image_set.half(spec.pairs)
         model = ImageModel(**(spec.image_model or {}))
-        instance = image_instance(image_set, *sizes, spec.run, rng, model)
+        instance = image_instance(image_sets[spec.dataset], *sizes, spec.run, rng, model)
     return replace(instance, g=spec.weight_scale * instance.g, h=spec.weight_scale * instance.h)
 
 

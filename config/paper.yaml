@@ -1,0 +1,150 @@
+# The `paper` preset: the paper's grids and counts, and the studies that test its claims.
+# It needs the motorbikes and house image sets, which it downloads. See README.md.
+extends: none
+name: paper
+seed: 2014
+
+defaults:
+  methods:
+    wcs: [rlx1, rlx2, rlx1f, rlx2f, sm, ga, pgm, search]
+    piw: [piw, epf, sm, ga, pgm, search]
+  noise: 0.05
+  density: 0.5
+
+studies:
+  trials:
+    runs: 30
+    timing_runs: 50
+    image_runs: 200
+    scenarios:
+      wcs_noise:
+        {scenario: noise, x: {from: 0, to: 0.1, step: 0.01}, noise: x, M: 30, N: M + 5, L: M - 5}
+      wcs_size:
+        {scenario: size, x: {from: 20, to: 40, step: 2}, M: x, N: M + 5, L: M - 5}
+      wcs_outliers:
+        {scenario: outliers, x: {from: 0, to: 10, step: 1}, M: 30, N: M + 5, L: M - x}
+      wcs_density:
+        {scenario: density, x: {from: 0.1, to: 1, step: 0.1}, density: x, M: 30, N: M + 5, L: M - 5}
+
+      piw_noise:
+        {problem: piw, scenario: noise, x: {from: 0, to: 0.1, step: 0.01}, noise: x, N: 50, M: N - 5, L: M}
+      piw_size:
+        {problem: piw, scenario: size, x: {from: 40, to: 60, step: 2}, N: x, M: N - 5, L: M}
+      piw_outliers:
+        {problem: piw, scenario: outliers, x: {from: 0, to: 10, step: 1}, N: 50, M: N - x, L: M}
+      piw_density:
+        {problem: piw, scenario: density, x: {from: 0.1, to: 1, step: 0.1}, density: x, N: 50, M: N - 5, L: M}
+
+      # The paper's own pairs have 60 labelled points. These sets have fewer (a motorbike pair has
+      # 15 to 52, a house frame 30), so the grids are smaller.
+      images_wcs_size:
+        {datasets: &images [house, stereo, warped], scenario: size, x: [14, 17, 20, 25, 30], M: x, N: M + 5, L: M - 5}
+      images_wcs_outliers:
+        {datasets: [motorbikes, house, stereo, warped], scenario: outliers, x: [0, 3, 5, 8, 10], M: 20, N: M + 5, L: M - x}
+      images_piw_size:
+        {datasets: *images, problem: piw, scenario: size, x: [15, 20, 25, 30, 35], N: x, M: N - 5, L: M}
+      images_piw_outliers:
+        {datasets: *images, problem: piw, scenario: outliers, x: [0, 3, 5, 8, 10], N: 30, M: N - x, L: M}
+      motorbikes_wcs_size:
+        {datasets: [motorbikes], scenario: size, x: [14, 17, 20, 22, 25], M: x, N: M + 5, L: M - 5}
+      motorbikes_piw_size:
+        {datasets: [motorbikes], problem: piw, scenario: size, x: [14, 17, 20, 22, 25], N: x, M: N - 5, L: M}
+      motorbikes_piw_outliers:
+        {datasets: [motorbikes], problem: piw, scenario: outliers, x: [0, 3, 5, 8, 10], N: 20, M: N - x, L: M}
+
+  # Wide enough to show the real order of time and memory.
+  scaling:
+    measure_memory: true
+    M: x
+    N: M + 5
+    L: M - 5
+    max_nodes: {affinity: 120} # Their affinity matrix grows as M²N².
+    scenarios:
+      small_sizes: {scenario: size, x: [20, 30, 45, 65, 90, 120], runs: 4}
+      large_sizes: {scenario: size, x: [190, 300], runs: 2}
+
+  # One choice that the paper leaves open at a time, on the draws of the main study.
+  sensitivity:
+    runs: 30
+    image_runs: 100
+    methods:
+      wcs: [rlx1, rlx2, rlx1f, rlx2f, sm, ga, pgm]
+      piw: [piw, epf, sm, ga, pgm]
+    variants:
+      default: {}
+      dzeta=0.002: {options: {gnccp: {dzeta: 0.002}, epf: {dlambda: 0.002}}}
+      dzeta=0.05: {options: {gnccp: {dzeta: 0.05}, epf: {dlambda: 0.05}}}
+      max_steps=5: {options: {gnccp: {max_steps: 5}, epf: {max_steps: 5}}}
+      max_steps=100: {options: {gnccp: {max_steps: 100}, epf: {max_steps: 100}}}
+      weight_scale=0.1: {weight_scale: 0.1}
+      weight_scale=10: {weight_scale: 10}
+      affinity=edges: &edge_pairs {options: {affinity: {affinity: edges, width: 0.45}}} # s ≈ 0.15
+      affinity=all: &index_pairs {options: {affinity: {affinity: all, width: 3}}} # s ≈ 1
+      edges=shortest: {edges: shortest}
+    scenarios:
+      wcs_readings: {scenario: noise, x: [0.02, 0.05], noise: x, M: 30, N: 35, L: 25}
+      piw_readings: {problem: piw, scenario: noise, x: [0.05], noise: x, M: 45, N: 50, L: 45}
+      image_wcs_readings:
+        datasets: [motorbikes]
+        scenario: size
+        x: [20]
+        M: x
+        N: M + 5
+        L: M - 5
+        variants: &image_readings
+          default: {}
+          edge_scale=0.1: {image_model: {edge_scale: 0.1}}
+          edge_scale=10: {image_model: {edge_scale: 10}}
+          balance=false: {image_model: {balance: false}}
+          affinity=edges: *edge_pairs
+          affinity=all: *index_pairs
+      image_piw_readings:
+        {datasets: [motorbikes], problem: piw, scenario: size, x: [20], N: x, M: N - 5, L: M, variants: *image_readings}
+
+  # The `benchmark` target.
+  benchmark:
+    methods: [search, rrwm, ipfp, ipfp_sm, pylibmgm, pot]
+    runs: 15
+    M: 30
+    N: M + 5
+    L: M - 5
+    max_nodes: {rrwm: 100, ipfp: 100, ipfp_sm: 100, pylibmgm: 50, pot: 100}
+    variants:
+      sweeps: {}
+    scenarios:
+      peers_noise: {scenario: noise, x: [0, 0.02, 0.04, 0.06, 0.08, 0.1], noise: x}
+      peers_size: {scenario: size, x: [20, 25, 30, 35, 40], M: x}
+      peers_outliers: {scenario: outliers, x: [0, 2, 4, 6, 8, 10], L: M - x}
+      peers_density: {scenario: density, x: {from: 0.2, to: 1, step: 0.1}, density: x}
+
+      # The base case (σ = 0.05) and four hard ones.
+      peers_hard_noise: {scenario: noise, x: [0.05, 0.1], noise: x, variants: &hard {cases: {runs: 40}}}
+      peers_hard_outliers: {scenario: outliers, x: [10], L: M - x, variants: *hard}
+      peers_half_outliers: {scenario: outliers, x: [15], L: M - x, noise: 0.03, variants: *hard}
+      peers_sparse: {scenario: density, x: [0.2], density: x, variants: *hard}
+
+      peers_growth:
+        scenario: size
+        x: [20, 30, 50, 70, 100, 200, 400, 700, 1000]
+        M: x
+        N: M
+        L: 0.8 * M
+        noise: 0.01
+        variants:
+          growth: {runs: 3, measure_memory: true}
+
+      # 5 and 10 outliers, on the motorbike pairs that no setting was tuned on.
+      peers_motorbikes:
+        datasets: [motorbikes_heldout]
+        scenario: size
+        x: [20, 25]
+        M: x
+        variants: &image_models
+          model=paper: {image_runs: 40}
+          model=upright: {image_runs: 40, image_model: upright}
+      peers_house: {datasets: [house], scenario: size, x: [30], M: x, variants: *image_models}
+
+# The exact and the fast linear step against a general LP solver, which is what the paper ran.
+linear_steps:
+  sizes: [20, 25, 30, 35, 40, 60, 90]
+  runs: 3

@@ -1,0 +1,72 @@
+"""`wcs replay`: run one trial of a result table again, in this process."""
+
+import faulthandler
+import json
+import traceback
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wcs_core.errors import InputError
+
+_LISTED = ["dataset", "problem", "scenario", "x", "run", "method", "variant", "status", "reason"]
+
+
+def replay(
+    table: Annotated[Path, typer.Argument(help="A trial table, such as trials.parquet.")],
+    row: Annotated[
+        int | None,
+        typer.Argument(help="The row's number, from 0. Without it, the failed rows are listed."),
+    ] = None,
+    data_dir: Annotated[
+        Path, typer.Option(envvar="WCS_DATA", help="The folder of the downloaded image sets.")
+    ] = Path("data"),
+) -> None:
+    """Run one trial again, without Dask, and print its recorded and its new result.
+
+    \b
+    Examples:
+      wcs replay results/quick/trials.parquet
+      wcs replay results/quick/trials.parquet 17
+    """
+    from wcs_core.experiments.image_sets import load_image_sets
+    from wcs_core.experiments.spec import TrialSpec
+    from wcs_core.experiments.trial import RESULT_COLUMNS, run_trial
+    from wcs_core.table_format import read_table
+
+    trials, provenance = read_table(table)
+    if "spec" not in trials:
+        raise InputError(f"{table} is not a table of trials: it has no `spec` column.")
+    if row is None:
+        failed = trials.loc[trials["status"] != "ok", _LISTED]
+        typer.echo(f"{len(failed)} of {len(trials)} trials failed.", err=True)
+        if len(failed):
+            typer.echo(failed.reset_index(names="row").to_string(index=False))
+        return
+    if not 0 <= row < len(trials):
+        raise InputError(f"{table} has the rows 0 to {len(trials) - 1}, and no row {row}.")
+
+    spec = TrialSpec.from_json(trials["spec"].iloc[row])
+    config = {**provenance["config"], "data_dir": data_dir}
+    image_sets = load_image_sets(config, [spec.dataset], download=False)
+    if any(found.digest != spec.instance.image_digest for found in image_sets.values()):
+        typer.echo(f"Note: the points of {spec.dataset!r} differ from that run's.", err=True)
+    faulthandler.enable()  # A trial that killed its worker should say where.
+    try:
+        replayed = run_trial(spec, image_sets)
+    except (Exception, KeyboardInterrupt):
+        traceback.print_exc()  # Where it raised, or hung, is what the user came for.
+        raise typer.Exit(1) from None
+    recorded = _plain(trials.iloc[[row]])
+    answer = {
+        "trial": {name: recorded[name] for name in [*_LISTED, "M", "N", "L"]},
+        "recorded": {name: recorded[name] for name in RESULT_COLUMNS},
+        "replayed": replayed,
+    }
+    typer.echo(json.dumps(answer, indent=2))
+
+
+def _plain(one_row: Any) -> dict[str, Any]:
+    """A data frame's only row, as Python values with None for a missing one."""
+    return dict(one_row.astype(object).where(one_row.notna(), None).to_dict("records")[0])

@@ -1,0 +1,15 @@
+"""Where the Snakefile, its rules and the presets are, in a checkout or an installed package."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent.parent
+PRESETS = {"quick": "config.yaml", "paper": "paper.yaml"}
+STORE = Path("results/store")
+# How `wcs reproduce` hands over config files, since Snakemake itself reads only UTF-8.
+CONFIG_FILES_VARIABLE = "_WCS_CONFIG_FILES"
+
+
+def workflow_root() -> Path:
+    """Return the folder that holds `Snakefile`, `workflow/` and `config/`."""
+    bundle = PACKAGE / "_bundle"
+    return bundle if bundle.is_dir() else PACKAGE.parent

@@ -1,0 +1,107 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: A run's config, once `extends` is resolved. config/README.md explains each key.
+
+$defs:
+  count: &count {type: integer, minimum: 1}
+  names: &names {type: array, items: {type: string}, uniqueItems: true}
+  formula: &formula {type: [number, string]}
+
+  settings:
+    type: object
+    additionalProperties: false
+    properties: &settings
+      problem: {enum: [wcs, piw]}
+      datasets: *names
+      methods:
+        <<: *names
+        type: [array, object]
+        additionalProperties: false
+        properties: {wcs: *names, piw: *names}
+      runs: *count
+      image_runs: *count
+      timing_runs: {type: integer, minimum: 0}
+      M: *formula
+      N: *formula
+      L: *formula
+      noise: *formula
+      density: *formula
+      edges: {enum: [random, shortest]}
+      directed: {type: boolean}
+      weight_scale: {type: number, exclusiveMinimum: 0, maximum: 1.0e+100}
+      image_model: {type: [string, object], properties: {base: {type: string}}}
+      options: {type: object, additionalProperties: {type: object}}
+      max_nodes: {type: object, additionalProperties: *count}
+      measure_memory: {type: boolean}
+
+  variants: &variants
+    type: object
+    additionalProperties: {$ref: "#/$defs/settings"}
+
+  scenario:
+    type: object
+    additionalProperties: false
+    required: [x]
+    properties:
+      <<: *settings
+      scenario: {type: string}
+      variants: *variants
+      x:
+        type: [number, array, object]
+        items: {type: number}
+        minItems: 1
+        additionalProperties: false
+        required: [from, to, step]
+        properties: {from: {type: number}, to: {type: number}, step: {type: number}}
+
+  study: &study
+    type: object
+    additionalProperties: false
+    properties:
+      <<: *settings
+      variants: *variants
+      scenarios: {type: object, additionalProperties: {$ref: "#/$defs/scenario"}}
+
+  file: &file {type: string, minLength: 1}
+
+type: object
+additionalProperties: false
+required: [name, seed, studies]
+properties:
+  extends: {type: string}
+  name:
+    description: a run name (letters, digits, ".", "_" and "-", and not "store")
+    type: string
+    pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+    not: {const: store}
+  seed: {type: integer, minimum: 0}
+  data_dir: *file
+  download: {type: boolean}
+  skip: *names
+  image_pairs:
+    type: object
+    propertyNames:
+      description: a data set name (a letter, then letters, digits, "_" and "-")
+      pattern: ^[A-Za-z][A-Za-z0-9_-]*$
+    additionalProperties:
+      type: array
+      minItems: 1
+      items:
+        type: object
+        additionalProperties: false
+        required: [left, right, points]
+        properties: {left: *file, right: *file, points: *file}
+  defaults: {$ref: "#/$defs/settings"}
+  studies:
+    type: object
+    additionalProperties: false
+    required: [trials]
+    properties: {trials: *study, scaling: *study, sensitivity: *study, benchmark: *study}
+  linear_steps:
+    type: object
+    additionalProperties: false
+    required: [sizes, runs]
+    properties:
+      sizes: {type: array, items: {type: integer, minimum: 7}, minItems: 1, uniqueItems: true}
+      runs: *count
+  # Resources, not science: ClusterSettings checks them.
+  cluster: {type: object}
