@@ -6,6 +6,7 @@ and the likeliest extensions are kept. The first levels thus rank the seeds, and
 grow them. One extension costs O(N) for each pair already made.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -18,8 +19,10 @@ from wcs_core.solvers.search.partners import FREE, Floats, Indices, Singles, cou
 SEED_DEPTH = 8
 # Partial matchings this far behind the leader, in log-likelihood, are dropped.
 HOPELESS = 25.0
+LOWEST_SCORE = np.finfo(np.float32).min
+SAMPLE_RANK = 40
 # Caps the extensions scored at once, and with that the memory and the wait for Ctrl-C.
-MOST_EXTENSIONS = 3_000_000
+MOST_EXTENSIONS = 2_000_000
 # The chance that a node has a partner, when the size is left open.
 OPEN_MATCH_CHANCE = 0.6
 
@@ -69,24 +72,27 @@ def grow(
             -1 if size is None else size,
         )  # fmt: skip
         narrowing = min(1.0, SEED_DEPTH / (level - start + 1)) ** 2
-        flat = extensions.ravel()
-        survivors = _best_few(flat, max(1, int(width * narrowing)))
+        survivors = _best_few(extensions, max(1, int(width * narrowing)))
         if not len(survivors):
             break
-        paths, scores = _extend_paths(paths, survivors, columns), flat[survivors]
+        paths, scores = _extend_paths(paths, survivors, columns), extensions.ravel()[survivors]
     partner = np.full(rows, FREE, dtype=np.int64)
     partner[order[: paths.shape[1]]] = paths[scores.argmax()]
     return partner
 
 
-def _best_few(scores: Singles, count: int) -> Indices:
-    """The places of the `count` highest scores, less the hopeless ones."""
-    threshold = scores.max() - HOPELESS
-    if count < len(scores):
-        threshold = max(threshold, np.partition(scores, -count - 1)[-count - 1])
-    chosen = (scores > threshold).nonzero()[0]
-    if len(chosen) < count and threshold > -np.inf:
-        chosen = np.concatenate([chosen, (scores == threshold).nonzero()[0][: count - len(chosen)]])
+def _best_few(extensions: Singles, count: int) -> Indices:
+    """The flat places of about `count` of the highest scores, less the hopeless ones."""
+    scores = extensions.ravel()
+    # A sample locates the cut far faster than the whole; its stride must visit every column.
+    stride = 1 + count // SAMPLE_RANK
+    while math.gcd(stride, extensions.shape[1]) > 1:
+        stride += 1
+    sample, rank = scores[::stride], max(1, count // stride)
+    cut = np.partition(sample, -rank)[-rank] if rank < len(sample) else -np.inf
+    chosen = (scores >= max(cut, scores.max() - HOPELESS, LOWEST_SCORE)).nonzero()[0]
+    if len(chosen) > 2 * count:  # Ties.
+        chosen = chosen[np.argsort(-scores[chosen], kind="stable")[:count]]
     return chosen
 
 

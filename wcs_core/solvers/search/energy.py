@@ -91,13 +91,10 @@ def is_lower(value: float, reference: float) -> bool:
 
 
 @kernel
-def interaction(a: Floats, b: Floats, softness: float, i: int, u: int, j: int, v: int) -> float:
-    """What the edges between the pairs (i, u) and (j, v) add to the energy."""
-    total = 0.0
-    for layer in range(len(a)):
-        square = (a[layer, i, j] - b[layer, u, v]) ** 2
-        total += square if softness == 0.0 else square / (1.0 + softness * square)
-    return total
+def soft_square(difference: float, softness: float) -> float:
+    """`loss` for one difference."""
+    square = difference * difference
+    return square if softness == 0.0 else square / (1.0 + softness * square)
 
 
 @kernel

@@ -15,8 +15,8 @@ from wcs_core.solvers.compiled import kernel
 from wcs_core.solvers.search.energy import (
     RELATIVE_TOLERANCE,
     Table,
-    interaction,
     is_lower,
+    soft_square,
     update_table,
 )
 from wcs_core.solvers.search.partners import FREE, Floats, Indices, Mask, count_pairs
@@ -103,21 +103,31 @@ def _walk(
 
     Returns the last step that did so (or -1), and whether no move exists at all.
     """
-    shared = np.empty(len(rivals), dtype=np.int64)
-    owner = np.empty(table.shape[1], dtype=np.int64)
+    rows, columns = table.shape
+    owner = np.empty(columns, dtype=np.int64)
+    changes = np.empty(rows * (rows + columns))
+    moves = np.empty((len(changes), 4), dtype=np.int64)
     gain_step = -1
     for step in range(first_step, first_step + len(tenures)):
-        _take_stock(partner, rivals, owner, shared)
+        owner[:] = FREE
+        for row in range(rows):
+            if partner[row] != FREE:
+                owner[partner[row]] = row
         record = best_value - value - RELATIVE_TOLERANCE * abs(value)
-        change, excess, i, u, j, v = _best_move(
-            table, a, b, softness, partner, owner, locked, rivals, shared, most_shared,
-            tabu_until, step, record,
+        count = _price_moves(
+            table, a, b, softness, partner, owner, locked, tabu_until, step, record,
+            len(rivals) > 0, moves, changes,
         )  # fmt: skip
-        if i == FREE:
+        if count == 0:
             if step == 0:
                 return gain_step, True
             continue  # Every move is tabu: wait for a ban to lapse.
-        for row, column in ((i, u), (j, v)):
+        move, excess = count - 1, 0
+        if len(rivals):
+            move, excess = _most_lawful(moves, changes, count, partner, rivals, most_shared)
+        change = changes[move]
+        for half in (0, 2):
+            row, column = moves[move, half], moves[move, half + 1]
             if row == FREE:
                 continue
             if partner[row] != FREE:
@@ -129,43 +139,43 @@ def _walk(
         value += change
         if excess == 0 and change < record:
             best_value, gain_step = value, step + 1
-            for row in range(len(partner)):
+            for row in range(rows):
                 best[row] = partner[row]
     return gain_step, False
 
 
 @kernel
-def _take_stock(partner: Indices, rivals: Indices, owner: Indices, shared: Indices) -> None:
-    """Fill in the partner of each node of H, and the pairs shared with each rival."""
-    for column in range(len(owner)):
-        owner[column] = FREE
-    for row in range(len(partner)):
-        if partner[row] != FREE:
-            owner[partner[row]] = row
+def _most_lawful(
+    moves: Indices, changes: Floats, count: int, partner: Indices, rivals: Indices, most_shared: int
+) -> tuple[int, int]:
+    """The cheapest of the moves that leave the fewest pairs too many in common with the rivals.
+
+    Returns its place in the list, and that excess.
+    """
+    shared = np.zeros(len(rivals), dtype=np.int64)
     for rival in range(len(rivals)):
-        shared[rival] = 0
         for row in range(len(partner)):
             shared[rival] += partner[row] != FREE and rivals[rival, row] == partner[row]
+    chosen, least_excess = 0, len(partner) * len(rivals) + 1
+    for move in range(count):
+        if least_excess == 0 and changes[move] >= changes[chosen]:
+            continue
+        excess = 0
+        for rival in range(len(rivals)):
+            after = shared[rival]
+            for half in (0, 2):
+                row, column = moves[move, half], moves[move, half + 1]
+                if row != FREE and rivals[rival, row] != FREE:
+                    after += rivals[rival, row] == column
+                    after -= rivals[rival, row] == partner[row]
+            excess += max(0, after - most_shared)
+        if excess < least_excess or (excess == least_excess and changes[move] < changes[chosen]):
+            chosen, least_excess = move, excess
+    return chosen, least_excess
 
 
 @kernel
-def _excess_after(
-    partner: Indices, rivals: Indices, shared: Indices, most_shared: int,
-    i: int, u: int, j: int, v: int,
-) -> int:  # fmt: skip
-    """By how many pairs the matching would be too like its rivals after a move."""
-    excess = 0
-    for rival in range(len(rivals)):
-        count = shared[rival]
-        for row, column in ((i, u), (j, v)):
-            if row != FREE and rivals[rival, row] != FREE:
-                count += int(rivals[rival, row] == column) - int(rivals[rival, row] == partner[row])
-        excess += max(0, count - most_shared)
-    return excess
-
-
-@kernel
-def _best_move(
+def _price_moves(
     table: Floats,
     a: Floats,
     b: Floats,
@@ -173,57 +183,55 @@ def _best_move(
     partner: Indices,
     owner: Indices,
     locked: Mask,
-    rivals: Indices,
-    shared: Indices,
-    most_shared: int,
     tabu_until: Indices,
     step: int,
     record: float,
-) -> tuple[float, int, int, int, int, int]:
-    """The admissible move with the least excess, then the least change: (change, excess, *move).
+    keep_all: bool,
+    moves: Indices,
+    changes: Floats,
+) -> int:
+    """List the admissible moves that beat all before them (or all, if asked); return how many.
 
-    A tabu move is admissible if its change is below `record`.
+    A tabu move is admissible only if its change is below `record`.
     """
     rows, columns = table.shape
-    least_change, least_excess = np.inf, rows * len(rivals)
-    move = (FREE, FREE, FREE, FREE)
-    bar = np.inf  # Only a change below this can win.
+    count, bar = 0, np.inf
     for i in range(rows):
         old = partner[i]
         released = table[i, old] if old != FREE else 0.0
+        newcomer, newcomer_cost = FREE, np.inf
         for u in range(columns):
-            holder = owner[u]
-            if old != FREE and holder != FREE and holder <= i:
-                continue  # A swap is met from both ends.
-            # Two free nodes can replace any pair. Otherwise the second node is u's holder.
-            replacing = old == FREE and holder == FREE
-            for j in range(0 if replacing else holder, rows if replacing else holder + 1):
-                change, v = table[i, u] - released, old
-                if replacing:
-                    if partner[j] == FREE or locked[j]:
+            j = owner[u]
+            change, tabu = table[i, u] - released, tabu_until[i, u] > step
+            if old == FREE and j == FREE:
+                if change < newcomer_cost and not tabu:
+                    newcomer, newcomer_cost = u, change
+                continue
+            if j != FREE:
+                change -= table[j, u]
+                if old != FREE:  # A swap, which is met from both ends.
+                    change += table[j, old]
+                    if j <= i or not change < bar:
                         continue
-                    change -= table[j, partner[j]] + interaction(
-                        a, b, softness, i, u, j, partner[j]
-                    )
-                elif j != FREE:
-                    change -= table[j, u]
-                    if v != FREE:
-                        change += table[j, v]
-                        if change < bar:
-                            change += interaction(a, b, softness, i, u, j, v)
-                            change += interaction(a, b, softness, i, v, j, u)
-                if not change < bar:
-                    continue
-                tabu = tabu_until[i, u] > step
-                if j != FREE and v != FREE:
-                    tabu = tabu and tabu_until[j, v] > step
-                excess = 0
-                if len(rivals):
-                    excess = _excess_after(partner, rivals, shared, most_shared, i, u, j, v)
-                if tabu and not (excess == 0 and change < record):
-                    continue
-                if excess < least_excess or (excess == least_excess and change < least_change):
-                    least_change, least_excess, move = change, excess, (i, u, j, v)
-                    if excess == 0:
-                        bar = change
-    return least_change, least_excess, move[0], move[1], move[2], move[3]
+                    tabu = tabu and tabu_until[j, old] > step
+                    for layer in range(len(a)):
+                        change += soft_square(a[layer, i, j] - b[layer, u, old], softness)
+                        change += soft_square(a[layer, i, j] - b[layer, old, u], softness)
+            if change < bar and (change < record or not tabu):
+                moves[count, 0], moves[count, 1], moves[count, 2], moves[count, 3] = i, u, j, old
+                changes[count], bar = change, np.inf if keep_all else change
+                count += 1
+
+        # A free node with its cheapest free partner may replace any pair.
+        for j in range(rows if newcomer != FREE else 0):
+            if partner[j] == FREE or locked[j]:
+                continue
+            change = newcomer_cost - table[j, partner[j]]
+            for layer in range(len(a)):
+                change -= soft_square(a[layer, i, j] - b[layer, newcomer, partner[j]], softness)
+            if change < bar:
+                moves[count, 0], moves[count, 1] = i, newcomer
+                moves[count, 2], moves[count, 3] = j, FREE
+                changes[count], bar = change, np.inf if keep_all else change
+                count += 1
+    return count
