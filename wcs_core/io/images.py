@@ -7,19 +7,25 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from PIL import Image, ImageOps
+from PIL import Image, ImageFile, ImageOps
 
 from wcs_core.errors import InputError
 from wcs_core.io.limits import MAX_PIXELS, check_file
 
 logger = logging.getLogger(__name__)
 
-IMAGE_SUFFIXES = frozenset(
+_SUFFIXES = frozenset(
     {".png", ".jpg", ".jpeg", ".jfif", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".ppm", ".pgm"}
+    | {".heic", ".avif"}  # not decoded, but better refused as images than as tables
 )
 # Naming the decoders keeps out those, like EPS, that hand the file to another program.
 _DECODERS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM")
 _DEEP_MODES = ("I", "F")
+
+
+def is_image(path: Path) -> bool:
+    """Say whether a file is named as an image."""
+    return path.suffix.lower() in _SUFFIXES
 
 
 def read_image(path: Path | str) -> NDArray[np.uint8]:
@@ -49,9 +55,9 @@ def read_image(path: Path | str) -> NDArray[np.uint8]:
     return to_rgb(pixels, str(path))
 
 
-def _pixels(path: Path, image: Image.Image) -> NDArray[Any]:
+def _pixels(path: Path, image: ImageFile.ImageFile) -> NDArray[Any]:
     deep_colour = image.mode in ("RGB", "RGBA") and any(
-        ";16" in str(tile.args) for tile in image.tile
+        ";16" in str(tile[3]) for tile in image.tile
     )
     if deep_colour and image.format in ("PNG", "TIFF"):
         # Pillow keeps only the high byte, which leaves a 12-bit camera's picture nearly black.

@@ -21,6 +21,7 @@ __all__ = ["Row", "Table", "column_key", "read_number_columns", "read_table", "r
 logger = logging.getLogger(__name__)
 
 _MAX_TITLE_ROWS = 30
+_TOTALS = ("total", "totals", "sum", "grandtotal")
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 Roles = Mapping[str, Collection[str]]
@@ -83,7 +84,7 @@ class Table:
                     "put quotes around a cell that contains the separator",
                 )
 
-    def without_title(self) -> "Table":
+    def without_title(self, *, quietly: bool = False) -> "Table":
         """Drop the lines of text above the table, and say so."""
         count = 0
         for index, row in enumerate(self.rows[:-1][:_MAX_TITLE_ROWS]):
@@ -97,7 +98,7 @@ class Table:
             prose = self.separator == " " and len(row.cells) > self.width
             if len(row.cells) == 1 or set_apart or above_header or prose:
                 count = index + 1
-        self._report_title(count)
+        self._report_title(0 if quietly else count)
         return self.below(count)
 
     def find_header(
@@ -124,12 +125,13 @@ class Table:
                 return count, columns
         return None
 
-    def take_header(self, count: int) -> tuple[Row, "Table"]:
+    def take_header(self, count: int, *, check_width: bool = True) -> tuple[Row, "Table"]:
         """Split at a header that `find_header` found, into that row and the rows below it."""
         header = self.comment if count == 0 and self.comment else self.rows[count - 1]
         self._report_title(count - 1)
         body = self.below(count)
-        body.check_width(len(header.cells))
+        if check_width:
+            body.check_width(len(header.cells))
         return header, body
 
     def numbers(self, columns: Sequence[int], *, infinite: bool = False) -> NDArray[np.float64]:
@@ -149,7 +151,14 @@ class Table:
                 self.rows[index],
                 f"column {columns[position] + 1} {found}, but should be a finite number",
             )
+        self._refuse_totals(values)
         return values
+
+    def _refuse_totals(self, values: NDArray[np.float64]) -> None:
+        last = self.rows[-1]
+        labelled = len(self.rows) > 2 and any(column_key(cell) in _TOTALS for cell in last.cells)
+        if labelled and np.isclose(values[:-1].sum(axis=0), values[-1], rtol=1e-3).any():
+            raise self.error(last, "this is a row of totals, not of data; delete it")
 
     def _plain_numbers(self, cells: list[list[str]]) -> NDArray[np.float64] | None:
         """Convert the usual spelling at NumPy's speed. Python's `1_000` is not a usual one."""

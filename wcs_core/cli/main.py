@@ -1,0 +1,81 @@
+"""The `wcs` command: its subcommands, and how a failure is reported."""
+
+import logging
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from wcs_core.cli.clear import clear
+from wcs_core.cli.match import EXAMPLES, match
+from wcs_core.cli.replay import replay
+from wcs_core.cli.reproduce import reproduce
+from wcs_core.cli.terminal import printable
+
+app = typer.Typer(
+    name="wcs",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="""\b
+Examples:
+  wcs match g.csv h.csv --plot matches.png
+  wcs match left.jpg right.jpg --output pairs.csv
+  wcs reproduce --cores 2""",
+)
+app.command(epilog=EXAMPLES)(match)
+app.command(context_settings={"allow_extra_args": True})(reproduce)
+app.command()(replay)
+app.command()(clear)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(version("wcs-core"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find the weighted common subgraph of two graphs, point sets or photographs."""
+
+
+class _NoteFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return f"Note: {printable(record.getMessage())}"
+
+
+def main() -> None:
+    """Run the command. A failure prints one sentence; WCS_DEBUG=1 shows its traceback."""
+    notes = logging.StreamHandler()
+    notes.setFormatter(_NoteFormatter())
+    for package in ("wcs_core.io", "wcs_core.cli", "wcs_core.vision"):
+        logging.getLogger(package).handlers = [notes]
+        logging.getLogger(package).propagate = False
+    try:
+        app()
+    except Exception as error:
+        if os.environ.get("WCS_DEBUG"):
+            raise
+        lines = _explain(error).splitlines()
+        typer.echo("Error: " + "\n".join(map(printable, lines)), err=True)
+        sys.exit(1)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for an input of this size."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    if isinstance(error, ValueError | OSError | RuntimeError | ImportError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error} (set WCS_DEBUG=1 for the traceback)."

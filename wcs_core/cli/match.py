@@ -1,0 +1,101 @@
+"""The flags of `wcs match`."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+EXAMPLES = """\b
+Examples:
+  wcs match g.csv h.csv --plot matches.png
+  wcs match g.graphml h.graphml --label element --size 6 --top 3
+  wcs match data.mat:A data.mat:B --cost data.mat:C --method rlx1 --json
+  wcs match g.csv h.csv --fixed gate=n4 --time-limit 10 --output pairs.csv
+  wcs match left.jpg right.jpg --plot matches.png"""
+
+_FILE = "Edges, a matrix or points (CSV, text, .npy, .npz, .mat, .mtx), GraphML or an image."
+
+
+def _flag(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+def match(
+    g: Annotated[str, typer.Argument(metavar="G", help=_FILE)],
+    h: Annotated[str, typer.Argument(metavar="H", help="The other one. Either may be the larger.")],
+    size: Annotated[str, _flag("The number of pairs, or auto (the default).", "L")] = "auto",
+    method: Annotated[
+        str, _flag("search (default), rlx1, rlx2, rlx1f, rlx2f, piw, sm, ga, pgm or epf.", "NAME")
+    ] = "search",
+    top: Annotated[int | None, _flag("Find the K best distinct matchings.", "K")] = None,
+    min_difference: Annotated[
+        int | None, _flag("With --top: how many pairs must differ (default 1).", "N")
+    ] = None,
+    fixed: Annotated[
+        list[str] | None, _flag("A pair to keep, as a=b, or a file of pairs. Repeatable.", "PAIR")
+    ] = None,
+    seed: Annotated[int, _flag("The random seed (default 0).", "N")] = 0,
+    time_limit: Annotated[float | None, _flag("Keep improving for this long.", "SECONDS")] = None,
+    option: Annotated[
+        list[str] | None, _flag("One of the method's own settings. Repeatable.", "KEY=VALUE")
+    ] = None,
+    cost: Annotated[str | None, _flag("The cost of each pair; inf forbids it.", "FILE")] = None,
+    labels: Annotated[
+        tuple[str, str] | None, _flag("The labels of G's and of H's nodes.", "FILE FILE")
+    ] = None,
+    label: Annotated[
+        list[str] | None, _flag("A node attribute or column that is a label. Repeatable.", "NAME")
+    ] = None,
+    alpha: Annotated[
+        float | None, _flag("The share of edges against labels (default 0.5 with labels).", "0..1")
+    ] = None,
+    json: Annotated[bool, _flag("Print JSON instead of the summary.", None, "--json")] = False,
+    output: Annotated[
+        Path | None, _flag("Write the pairs as CSV; - prints them.", "FILE", "--output", "-o")
+    ] = None,
+    plot: Annotated[
+        Path | None, _flag("Draw the matches, as PNG, PDF, SVG or JPEG.", "FILE")
+    ] = None,
+    quiet: Annotated[bool, _flag("Show no progress.", None, "--quiet", "-q")] = False,
+    points: Annotated[
+        tuple[str, str] | None, _flag("Images: your own points in each.", "FILE FILE")
+    ] = None,
+    keypoints: Annotated[
+        int | None, _flag("Images: the most keypoints to match (default 100).", "N")
+    ] = None,
+    model: Annotated[
+        str | None, _flag("Images and points: invariant (default), upright or paper.", "NAME")
+    ] = None,
+    scale: Annotated[
+        float | None, _flag("Points: H's size over G's (default: estimated).", "RATIO")
+    ] = None,
+    format: Annotated[
+        str | None,
+        _flag("What a table is: edges, matrix or points; or one each: edges,matrix.", "KIND"),
+    ] = None,
+    header: Annotated[
+        bool | None,
+        _flag("Whether G's and H's tables have a header.", None, "--header/--no-header"),
+    ] = None,
+    directed: Annotated[
+        bool | None, _flag("Whether edges have a direction.", None, "--directed/--undirected")
+    ] = None,
+    duplicates: Annotated[
+        Literal["sum", "mean", "min", "max"] | None, _flag("How to merge a repeated edge.")
+    ] = None,
+    weight: Annotated[
+        str | None, _flag("The column or attribute with the weights.", "NAME")
+    ] = None,
+    decimal: Annotated[Literal["point", "comma"] | None, _flag("The decimal mark.")] = None,
+    encoding: Annotated[str | None, _flag("The text encoding, such as gbk.", "NAME")] = None,
+) -> None:
+    """Match two graphs, point sets or photographs.
+
+    Results go to standard output and messages to standard error. The flags from --format on are
+    needed only when a message says that a file is ambiguous.
+    """
+    flags = dict(locals())
+    from wcs_core.cli.match_flags import MatchFlags
+    from wcs_core.cli.match_run import run_match
+
+    run_match(MatchFlags(**flags))

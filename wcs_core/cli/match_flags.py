@@ -1,0 +1,132 @@
+"""The flags of `wcs match` as one record, with the checks that need no file to be read."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from wcs_core.errors import InputError
+from wcs_core.io.arrays import split_variable
+from wcs_core.io.contents import ReadOptions
+from wcs_core.solvers.registry import find_method
+
+FORMATS = ("edges", "matrix", "points")
+PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_KEYWORDS = {"true": True, "false": False, "none": None}
+
+
+@dataclass(frozen=True)
+class MatchFlags:
+    """One field a flag; `wcs match --help` describes them."""
+
+    g: str
+    h: str
+    size: str
+    method: str
+    top: int | None
+    min_difference: int | None
+    fixed: list[str] | None
+    seed: int
+    time_limit: float | None
+    option: list[str] | None
+    cost: str | None
+    labels: tuple[str, str] | None
+    label: list[str] | None
+    alpha: float | None
+    json: bool
+    output: Path | None
+    plot: Path | None
+    quiet: bool
+    points: tuple[str, str] | None
+    keypoints: int | None
+    model: str | None
+    scale: float | None
+    format: str | None
+    header: bool | None
+    directed: bool | None
+    duplicates: str | None
+    weight: str | None
+    decimal: str | None
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        find_method(self.method)
+        if self.top is None:
+            self.refuse("needs --top", "min_difference")
+        elif self.method != "search":
+            raise InputError("--top works only with --method search.")
+        elif self.top < 1:
+            raise InputError(f"--top must be at least 1, not {self.top}.")
+        if self.cost is not None:
+            self.refuse("cannot be combined with --cost", "labels", "label")
+        if self.json and self.prints_csv:
+            raise InputError("--json and --output - both print their result; choose one.")
+        if self.plot and self.plot.suffix.lower() not in PLOT_SUFFIXES:
+            raise InputError(f"--plot needs a file ending in one of {', '.join(PLOT_SUFFIXES)}.")
+        self._check_destinations()
+
+    @property
+    def prints_csv(self) -> bool:
+        return str(self.output) == "-"
+
+    def refuse(self, reason: str, *fields: str) -> None:
+        """Refuse flags that would otherwise be ignored."""
+        for field in fields:
+            if getattr(self, field) not in (None, [], ()):
+                raise InputError(f"--{field.replace('_', '-')} {reason}.")
+
+    def read_options(self, side: int) -> ReadOptions:
+        """How to read G (side 0) or H (side 1)."""
+        formats = self.format.lower().split(",") if self.format else []
+        if len(formats) > 2 or not set(formats) <= set(FORMATS):
+            raise InputError(
+                f"--format must be one of {', '.join(FORMATS)}, or two of them joined by a comma."
+            )
+        return ReadOptions(
+            format=formats[side % len(formats)] if formats else None,
+            header=self.header,
+            directed=self.directed,
+            duplicates=self.duplicates,
+            decimal={"point": ".", "comma": ",", None: None}[self.decimal],
+            encoding=self.encoding,
+            weight=self.weight,
+            labels=self.label or (),
+        )
+
+    def method_options(self) -> dict[str, Any]:
+        """The --option flags as a dictionary."""
+        options = {}
+        for setting in self.option or ():
+            key, equals, value = setting.partition("=")
+            if not equals:
+                raise InputError(f"--option takes KEY=VALUE, not {setting!r}.")
+            options[key.strip()] = typed(value.strip())
+        return options
+
+    def _check_destinations(self) -> None:
+        """Fail before a long solve rather than after it, and never overwrite an input."""
+        arguments = [self.g, self.h, self.cost, *(self.labels or ()), *(self.points or ())]
+        inputs = [split_variable(name)[0] for name in [*arguments, *(self.fixed or ())] if name]
+        if self.plot and self.output and self.plot.resolve() == self.output.resolve():
+            raise InputError("--output and --plot name the same file.")
+        for flag, path in (("--output", self.output), ("--plot", self.plot)):
+            if path is None or str(path) == "-":
+                continue
+            if path.is_dir():
+                raise InputError(f"{flag} needs a file, but {path} is a folder.")
+            if not path.parent.is_dir():
+                raise InputError(f"{flag}: the folder {path.parent} does not exist.")
+            if not os.access(path if path.exists() else path.parent, os.W_OK):
+                raise InputError(f"{flag}: there is no permission to write {path}.")
+            if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+                raise InputError(f"{flag} would overwrite the input {path}; choose another name.")
+
+
+def typed(text: str) -> Any:
+    """Read a flag's value as a number or a keyword if it is one, and else leave it as text."""
+    for number in (int, float):
+        try:
+            return number(text)
+        except ValueError:
+            continue
+    return _KEYWORDS.get(text.lower(), text)

@@ -1,0 +1,110 @@
+"""Read the files that `wcs match` was given, and pose them as one matching problem."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wcs_core.cli.match_flags import MatchFlags
+from wcs_core.errors import InputError
+from wcs_core.io.contents import Nodes, ReadOptions
+from wcs_core.io.costs import read_cost
+from wcs_core.io.graphs import read_nodes
+from wcs_core.io.images import is_image, read_image
+from wcs_core.io.labels import label_cost, read_labels
+from wcs_core.io.pairs import read_fixed
+from wcs_core.problem import FloatArray
+from wcs_core.vision.posing import Posed, pose_images, pose_points
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """What was read, and the arguments of `match` that follow from it."""
+
+    g: Nodes
+    h: Nodes
+    posed: Posed
+    fixed: list[tuple[int, int]]
+    images: list[NDArray[np.uint8]] = field(default_factory=list)
+
+
+def read_inputs(flags: MatchFlags) -> Inputs:
+    """Read two graphs, two point lists or two images, with whatever goes with them."""
+    images = [is_image(Path(name)) for name in (flags.g, flags.h)]
+    if all(images):
+        return _from_images(flags)
+    flags.refuse("applies only to two images", "points", "keypoints")
+    if any(images):
+        read_nodes([flags.g, flags.h][images.index(False)], flags.read_options(0))
+        raise InputError("An image can be matched only with another image.")
+    g, h = _read_both((flags.g, flags.h), flags)
+    if (g.weights is None) != (h.weights is None):
+        raise InputError(
+            f"{flags.g} was read as: {g.kind}, but {flags.h} as: {h.kind}; give two graphs or "
+            "two point lists, or say what they are with --format."
+        )
+    cost, fixed = _cost(flags, g, h), _fixed(flags, g, h)
+    if g.weights is None or h.weights is None:
+        flags.refuse("does not apply to points", "directed", "duplicates", "weight")
+        posed = pose_points(g.points, h.points, cost, flags.model, flags.scale)
+    else:
+        flags.refuse("applies only to points and images", "model", "scale")
+        posed = Posed(g.weights, h.weights, cost)
+    return Inputs(g, h, posed, fixed)
+
+
+def _read_both(names: tuple[str, str], flags: MatchFlags, **changes: Any) -> list[Nodes]:
+    if flags.labels:
+        changes["labels"] = ()  # --label then names columns of the label files
+    return [
+        read_nodes(name, replace(flags.read_options(side), **changes))
+        for side, name in enumerate(names)
+    ]
+
+
+def _from_images(flags: MatchFlags) -> Inputs:
+    unused = ("cost", "labels", "label", "scale", "format", "directed", "duplicates", "weight")
+    flags.refuse("does not apply to images", *unused)
+    images = [read_image(name) for name in (flags.g, flags.h)]
+    if flags.points:
+        flags.refuse("cannot be combined with --points", "keypoints")
+        g, h = _read_both(flags.points, flags, format="points")
+        for name, nodes in zip(flags.points, (g, h), strict=True):
+            if nodes.points is None:
+                raise InputError(f"--points needs lists of points, but {name} is {nodes.kind}.")
+        fixed = _fixed(flags, g, h)
+        posed = pose_images(images, g.points, h.points, None, flags.model)
+    else:
+        flags.refuse("needs --points, since detected keypoints have no names yet", "fixed")
+        posed = pose_images(images, None, None, flags.keypoints, flags.model)
+        g, h = (Nodes("", range(len(xy)), points=xy) for xy in posed.points)
+        fixed = []
+    g, h = (
+        replace(nodes, kind=f"image of {image.shape[1]}x{image.shape[0]} pixels", weights=None)
+        for nodes, image in zip((g, h), images, strict=True)
+    )
+    return Inputs(g, h, posed, fixed, images)
+
+
+def _cost(flags: MatchFlags, g: Nodes, h: Nodes) -> FloatArray | None:
+    options = _side_file_options(flags)
+    if flags.cost is not None:
+        return read_cost(flags.cost, g, h, options)
+    if flags.labels:
+        file_g, file_h = flags.labels
+        return label_cost(read_labels(file_g, g, options), read_labels(file_h, h, options))
+    if flags.label:
+        if g.labels is None or h.labels is None:
+            raise InputError("--label needs GraphML, point lists with a header, or --labels files.")
+        return label_cost(g.labels, h.labels)
+    return None
+
+
+def _fixed(flags: MatchFlags, g: Nodes, h: Nodes) -> list[tuple[int, int]]:
+    return read_fixed(flags.fixed or (), g, h, _side_file_options(flags))
+
+
+def _side_file_options(flags: MatchFlags) -> ReadOptions:
+    return replace(flags.read_options(0), format=None, header=None)

@@ -1,0 +1,135 @@
+"""Node labels, and the label cost that follows from them."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from wcs_core.errors import InputError
+from wcs_core.io.arrays import ARRAY_SUFFIXES, dense, read_array, split_variable
+from wcs_core.io.contents import Nodes, ReadOptions
+from wcs_core.io.graphs import array_table
+from wcs_core.io.numbers import is_number
+from wcs_core.io.tables import Row, Table, column_key, shown
+from wcs_core.problem import FloatArray
+
+logger = logging.getLogger(__name__)
+
+_NAME_KEYS = ("node", "name", "id", "nodeid", "vertex", "point")
+_LABEL_KEYS = ("label", "labels", "type", "class", "category", "colour", "color", "kind")
+
+
+def read_labels(argument: str | Path, nodes: Nodes, options: ReadOptions) -> Table:
+    """Return each node's labels, from rows that begin with its name or follow the nodes' order."""
+    path, variable = split_variable(argument)
+    if path.suffix.lower() in ARRAY_SUFFIXES:
+        values = dense(path, read_array(path, variable))
+        return _by_position(array_table(path, values.T if len(values) == 1 else values), nodes)
+    table, rows = options.table(path), nodes.rows_by_name()
+    found = table.find_header({"name": _NAME_KEYS}, required=["name"])
+    if (
+        found
+        and len(table.rows) - found[0] >= len(rows) - 1
+        and not _names_node(table, found, rows)
+    ):
+        header, table = table.take_header(found[0])
+        name = found[1]["name"]
+        return _by_name(table, nodes, name, _label_columns(table, header, name, options))
+    table = table.without_title()
+    first = table.rows[0]
+    if len(table.rows) == len(rows) + 1 and (first.cells[0] not in rows or table.width == 1):
+        if all(map(is_number, first.cells)) and first.cells != ["0"]:
+            raise InputError(f"{path} has {len(table.rows)} rows of labels for {len(rows)} nodes.")
+        table = table.below(1)
+    table.check_width(table.width)
+    names = set(table.column(0))
+    unnamed = isinstance(nodes.names, range) and names != set(rows)
+    if table.width == 1 or (unnamed and not _counts_from_one(names)):
+        return _by_position(table, nodes)
+    return _by_name(table, nodes, 0, list(range(1, table.width)))
+
+
+def label_cost(g: Table, h: Table) -> FloatArray:
+    """Add the Euclidean distance between numeric labels to the count of text labels that differ."""
+    count = len(g.rows[0].cells)
+    if count != len(h.rows[0].cells):
+        raise InputError(
+            f"{g.path} has {count} label(s) a node, but {h.path} has {len(h.rows[0].cells)}."
+        )
+    numeric = []
+    cost = np.zeros((len(g.rows), len(h.rows)))
+    for column in range(count):
+        cells = g.names(column) + h.names(column)
+        # A few words among numbers are mistakes, and `numbers` will name the first of them.
+        if 4 * sum(map(is_number, cells)) > 3 * len(cells):
+            numeric.append(column)
+            continue
+        codes = np.unique(cells, return_inverse=True)[1]
+        differ = codes[: len(g.rows), None] != codes[len(g.rows) :]
+        if differ.all():
+            logger.warning("%s and %s have no value of a label in common.", g.path, h.path)
+        cost += differ
+    if numeric:
+        cost += cdist(g.numbers(numeric), h.numbers(numeric))
+    return cost
+
+
+def _names_node(table: Table, found: tuple[int, dict[str, int]], rows: dict[str, int]) -> bool:
+    count, _ = found
+    return count > 0 and len(table.rows) == len(rows) and table.rows[count - 1].cells[0] in rows
+
+
+def _counts_from_one(names: set[str]) -> bool:
+    return names == {str(number + 1) for number in range(len(names))}
+
+
+def _label_columns(table: Table, header: Row, name: int, options: ReadOptions) -> list[int]:
+    """Take the columns that --label names, or else every one, in an order that both files share."""
+    keys = [column_key(cell) for cell in header.cells]
+    for label in options.labels:
+        if column_key(label) not in keys:
+            raise table.error(header, f"no column is named {shown(label)} (--label)")
+    if options.labels:
+        return [keys.index(column_key(label)) for label in options.labels]
+    columns = [column for column, key in enumerate(keys) if column != name and key]
+    if not columns:
+        raise table.error(header, "there is no column of labels beside the nodes' names")
+    plain = [column for column in columns if keys[column] in _LABEL_KEYS]
+    if len(plain) == 1 < len(columns):
+        chosen = shown(header.cells[plain[0]])
+        logger.warning("%s: labels are from %s; --label chooses others.", table.path, chosen)
+        return plain
+    return sorted(columns, key=keys.__getitem__)
+
+
+def _by_name(table: Table, nodes: Nodes, name: int, columns: list[int]) -> Table:
+    rows = nodes.rows_by_name()
+    labelled: dict[str, Row] = {}
+    for node, row in zip(table.names(name), table.rows, strict=True):
+        if node not in rows:
+            hint = ", whose nodes count from 0" if isinstance(nodes.names, range) else ""
+            raise table.error(row, f"{shown(node)} is not a node of its graph{hint}")
+        if node in labelled:
+            raise table.error(row, f"the node {shown(node)} is labelled twice")
+        if not all(row.cell(column) for column in columns):
+            raise table.error(row, f"a label of the node {shown(node)} is empty")
+        labelled[node] = Row(row.line, [row.cell(column) for column in columns])
+    for node in rows:
+        if node not in labelled:
+            raise InputError(f"{table.path} has no label for the node {shown(node)}.")
+    return replace(table, rows=[labelled[node] for node in rows])
+
+
+def _by_position(table: Table, nodes: Nodes) -> Table:
+    if not nodes.ordered:
+        raise InputError(
+            f"{table.path} must begin each row with a node's name, since the nodes of an edge "
+            "list have no order."
+        )
+    if len(table.rows) != len(nodes.names):
+        raise InputError(
+            f"{table.path} has {len(table.rows)} rows of labels for {len(nodes.names)} nodes."
+        )
+    return table
