@@ -1,0 +1,1 @@
+"""The paper's claims as statistical tests. `docs/claims.md` states the tests and margins."""

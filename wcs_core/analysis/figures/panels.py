@@ -1,0 +1,124 @@
+"""Single panels that several figures share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from wcs_core.analysis.complexity import Fit
+from wcs_core.analysis.figures.style import MUTED, Look, look_of
+from wcs_core.analysis.results import select
+from wcs_core.analysis.vocabulary import METHODS, in_order, method_label
+
+_MAX_SIZE_TICKS = 7
+_PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}" if value >= 1e-4 else f"{value:.0e}")
+
+
+def draw_series(axes: Axes, x: Sequence[float], y: Sequence[float], look: Look) -> None:
+    """One line of means."""
+    sns.lineplot(
+        x=np.asarray(x, dtype=float),
+        y=np.asarray(y, dtype=float),
+        estimator=None,
+        ax=axes,
+        **look.line(),
+    )
+
+
+def draw_sweep(axes: Axes, points: pd.DataFrame, measure: str) -> None:
+    """One scenario's rows of the summary: a line a method, with its 95% band if it has one."""
+    points = points.dropna(subset=[measure]).sort_values("x")
+    if points.empty:
+        mark_absent(axes)
+        return
+    for method in in_order(points["method"], METHODS):
+        rows, look = select(points, method=method), look_of(method)
+        draw_series(axes, rows["x"], rows[measure], look)
+        if f"{measure}_low" in rows:
+            low, high = rows[f"{measure}_low"], rows[f"{measure}_high"]
+            if measure == "seconds":
+                # An interval that reaches zero has no place on a logarithmic axis.
+                low = low.where(low > 0)
+            axes.fill_between(rows["x"], low, high, color=look.colour, alpha=0.1, linewidth=0)
+    axes.set_xlabel(swept_quantity(points))
+    whole = bool((points["x"] % 1 == 0).all())
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=whole, steps=[1, 2, 5, 10]))
+    if measure == "accuracy":
+        axes.set_ylim(-0.03, 1.03)
+
+
+def swept_quantity(points: pd.DataFrame) -> str:
+    """The axis label for `x`, found from the data so that it suits a user's scenario too."""
+    candidates = {
+        "Noise σ": points["noise"],
+        "Edge density": points["density"],
+        "Size M": points["M"],
+        "Size N": points["N"],
+        "Outliers M − L": points["M"] - points["L"],
+        "Outliers N − L": points["N"] - points["L"],
+        "Common size L": points["L"],
+    }
+    matching = (label for label, values in candidates.items() if np.allclose(values, points["x"]))
+    return next(matching, "x")
+
+
+def mark_absent(axes: Axes) -> None:
+    """Say that a panel has no trials."""
+    axes.text(0.5, 0.5, "not in this run", transform=axes.transAxes, ha="center", color=MUTED)
+    axes.tick_params(labelbottom=False, labelleft=False)
+    axes.grid(visible=False)
+
+
+def log_axis(axes: Axes, which: str) -> None:
+    """Make the "x" or "y" axis logarithmic, with plain numbers as its labels."""
+    if not axes.has_data():
+        return
+    axes.set(**{f"{which}scale": "log"})
+    axes.autoscale_view()
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1,) if high / low > 100 else (1, 2, 5)))
+    axis.set_major_formatter(_PLAIN)
+    axis.set_minor_locator(NullLocator())
+
+
+def log_size_axis(axes: Axes, sizes: Sequence[float]) -> None:
+    """A logarithmic x axis with its ticks at sizes that were run."""
+    log_axis(axes, "x")
+    run = np.unique(np.round(np.asarray(sizes, dtype=float)))
+    if len(run) > _MAX_SIZE_TICKS:
+        evenly = np.geomspace(run[0], run[-1], _MAX_SIZE_TICKS - 1)
+        run = np.unique([run[np.abs(np.log(run / tick)).argmin()] for tick in evenly])
+    axes.set_xticks(run)
+
+
+def slope_text(fit: Fit) -> str:
+    """A slope with the half-width of its 95% interval, if it has one."""
+    slope = fit.slope
+    reach = slope.interval[1] - slope.value
+    return f"{slope.value:.1f}" + (f" ± {reach:.1f}" if np.isfinite(reach) else "")
+
+
+def draw_fits(
+    axes: Axes, fits: Sequence[tuple[Fit, str, Look]], *, unit: float = 1.0, title: str = "Slope"
+) -> None:
+    """Labelled power laws on log-log axes, with the slopes in a legend beside the panel."""
+    if not fits:
+        mark_absent(axes)
+        return
+    for fit, label, look in fits:
+        draw_series(axes, fit.means.index, fit.means / unit, look)
+        axes.lines[-1].set_label(f"{label}  {slope_text(fit)}")
+    log_axis(axes, "y")
+    log_size_axis(axes, [size for fit, _, _ in fits for size in fit.means.index])
+    axes.legend(
+        title=title, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5, alignment="left"
+    )
+
+
+def by_method(fits: Sequence[Fit]) -> list[tuple[Fit, str, Look]]:
+    """Label fits by their methods, for `draw_fits`."""
+    return [(fit, method_label(fit.method), look_of(fit.method)) for fit in fits]

@@ -1,0 +1,142 @@
+"""Accuracy and verdicts under each reading of what the paper leaves open."""
+
+import textwrap
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from wcs_core.analysis.claims.verdicts import CONTRADICTED, INCONCLUSIVE, REPRODUCED, VERDICTS
+from wcs_core.analysis.figures.style import INK, new_figure, notice
+from wcs_core.analysis.results import select
+from wcs_core.analysis.sensitivity import DEFAULT, IMAGE_CLAIM
+from wcs_core.analysis.vocabulary import (
+    DATASETS,
+    METHODS,
+    PROBLEMS,
+    SYNTHETIC,
+    in_order,
+    method_label,
+    problem_label,
+)
+
+_SYMBOLS = {REPRODUCED: "✓", CONTRADICTED: "✗", INCONCLUSIVE: "?"}
+_COLOURS = {REPRODUCED: "#A6DBC5", CONTRADICTED: "#F3B48F", INCONCLUSIVE: "#EBEBEB"}
+_SHORT_FORMS = {
+    " is better than or comparable to ": " ≳ ",
+    " is comparable to ": " ≈ ",
+    " beats ": " > ",
+    "every baseline": "baselines",
+    " does better on part-in-whole than on WCS": " better on PIW",
+    " does better on part-in-whole than RLX1 on WCS": " on PIW > RLX1",
+}
+
+
+def sensitivity_grid(accuracy: pd.DataFrame, verdicts: pd.DataFrame) -> Figure:
+    """A row a reading: each method's accuracy on the left, the verdicts on the right."""
+    if accuracy.empty:
+        return notice("The sensitivity study is not in this run.")
+    is_image = accuracy["dataset"] != SYNTHETIC
+    about_images = verdicts["number"] == IMAGE_CLAIM
+    blocks = [
+        (rows, judged)
+        for rows, judged in (
+            (accuracy[~is_image], verdicts[~about_images]),
+            (accuracy[is_image], verdicts[about_images]),
+        )
+        if len(rows)
+    ]
+    heights = [0.3 * rows["variant"].nunique() + 1.3 for rows, _ in blocks]
+    figure = new_figure(12.4, sum(heights) + 0.4)
+    ratios = [rows["variant"].nunique() + 0.5 for rows, _ in blocks]
+    grid = figure.subplots(len(blocks), 2, squeeze=False, height_ratios=ratios)
+    for (left, right), (rows, judged) in zip(grid, blocks, strict=True):
+        readings = sorted(rows["variant"].unique(), key=lambda variant: variant != DEFAULT)
+        _draw_accuracy(left, rows, readings)
+        _draw_verdicts(right, judged, readings)
+    handles = [Patch(color=_COLOURS[name], label=f"{_SYMBOLS[name]} {name}") for name in VERDICTS]
+    handles.append(Patch(fill=False, color=INK, linewidth=1.6, label="differs from the default"))
+    figure.legend(handles=handles, loc="outside upper right", ncols=4, handlelength=1.4)
+    return figure
+
+
+def _draw_accuracy(axes: Axes, rows: pd.DataFrame, readings: list[str]) -> None:
+    table = rows.pivot(index="variant", columns=["dataset", "problem", "method"], values="accuracy")
+    datasets, problems = in_order(rows["dataset"], DATASETS), in_order(rows["problem"], PROBLEMS)
+    columns = [
+        (dataset, problem, method)
+        for dataset in datasets
+        for problem in problems
+        for method in METHODS
+        if (dataset, problem, method) in table
+    ]
+    labels = [
+        method_label(method)
+        + (f"\n{problem.upper()}" if len(problems) > 1 else "")
+        + (f"\n{dataset}" if len(datasets) > 1 else "")
+        for dataset, problem, method in columns
+    ]
+    sns.heatmap(
+        table.loc[readings, columns].to_numpy(),
+        ax=axes,
+        vmin=0,
+        vmax=1,
+        cmap="Blues",
+        cbar=False,
+        annot=True,
+        fmt=".2f",
+        annot_kws={"size": 8.5},
+        linewidths=1,
+        xticklabels=False,
+        yticklabels=False,
+    )
+    _label_cells(axes, labels, readings)
+    scope = f"{', '.join(datasets)}; {', '.join(map(problem_label, problems))}"
+    axes.set_title(f"Accuracy ({scope})", loc="left")
+
+
+def _draw_verdicts(axes: Axes, judged: pd.DataFrame, readings: list[str]) -> None:
+    if judged.empty:
+        axes.set_axis_off()
+        return
+    claims = judged.drop_duplicates("id")
+    columns = list(claims["id"])
+    codes = judged.assign(code=judged["verdict"].map(VERDICTS.index))
+    table = codes.pivot(index="variant", columns="id", values="code")
+    axes.pcolormesh(
+        table.reindex(index=readings, columns=columns).to_numpy(dtype=float),
+        cmap=ListedColormap([_COLOURS[name] for name in VERDICTS]),
+        vmin=-0.5,
+        vmax=len(VERDICTS) - 0.5,
+        edgecolors="white",
+        linewidth=1,
+    )
+    for row in select(judged, variant=readings).itertuples():
+        x, y = columns.index(row.id), readings.index(row.variant)
+        axes.text(x + 0.5, y + 0.5, _SYMBOLS[row.verdict], ha="center", va="center")
+        if row.changed:
+            axes.add_patch(Rectangle((x + 0.05, y + 0.08), 0.9, 0.84, fill=False, ec=INK, lw=1.6))
+    axes.invert_yaxis()
+    axes.spines[:].set_visible(False)
+    _label_cells(axes, [_short_form(claim) for claim in claims["claim"]], [])
+    axes.set_title("Verdicts", loc="left")
+
+
+def _short_form(claim: str) -> str:
+    for long, short in _SHORT_FORMS.items():
+        claim = claim.replace(long, short)
+    return textwrap.fill(
+        claim.removeprefix("On the ").replace(" images,", ":"), 9, break_long_words=False
+    )
+
+
+def _label_cells(axes: Axes, columns: list[str], rows: list[str]) -> None:
+    crowded = len(columns) > 12
+    labels = [label.replace("\n", " ") if crowded else label for label in columns]
+    positions = [index + 0.5 for index in range(len(columns))]
+    axes.set_xticks(positions, labels, size=8, rotation=90 if crowded else 0)
+    axes.set_yticks([index + 0.5 for index in range(len(rows))], rows, rotation=0)
+    axes.grid(visible=False)

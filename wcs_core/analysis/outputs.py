@@ -1,0 +1,122 @@
+"""Write a run's tables, figures and report. These are the functions that the workflow calls.
+
+Each reads `results_dir`, which needs only `trials.parquet`, and writes under `report_dir`.
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+from wcs_core.analysis import benchmark, names, sensitivity
+from wcs_core.analysis.claims.verdicts import judge_claims
+from wcs_core.analysis.complexity import complexity_table, fit_all
+from wcs_core.analysis.figures import benchmark as benchmark_figures
+from wcs_core.analysis.figures import examples, sweeps
+from wcs_core.analysis.figures.scaling import scaling_and_memory
+from wcs_core.analysis.figures.sensitivity import sensitivity_grid
+from wcs_core.analysis.figures.style import figure_style, notice, save_figure
+from wcs_core.analysis.objective import objective_table
+from wcs_core.analysis.report.contents import report_blocks
+from wcs_core.analysis.report.render import render_html, render_markdown
+from wcs_core.analysis.results import image_sets, load_results
+from wcs_core.analysis.summary import summarise
+from wcs_core.analysis.vocabulary import file_stem
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_tables(results_dir: Path | str, report_dir: Path | str) -> None:
+    """Write the tables of `names.TABLES`."""
+    results = load_results(Path(results_dir))
+    tables = {
+        "summary": summarise(results.trials),
+        "complexity": complexity_table(fit_all(results)),
+        "sensitivity": sensitivity.sensitivity_table(results.sensitivity),
+        "objective": objective_table(results.trials),
+    }
+    _write_csvs(tables, Path(report_dir))
+
+
+def write_claims(results_dir: Path | str, report_dir: Path | str) -> None:
+    """Write `claims.csv`."""
+    results = load_results(Path(results_dir))
+    _write_csvs({"claims": judge_claims(results.trials, fit_all(results))}, Path(report_dir))
+
+
+def write_figures(results_dir: Path | str, report_dir: Path | str) -> None:
+    """Write the figures of `names.FIGURES`, and Figure 5 for each image set."""
+    results = load_results(Path(results_dir))
+    summary, fits = summarise(results.trials), fit_all(results)
+    folder = Path(report_dir) / "figures"
+    with figure_style():
+        figures = {
+            "figure3": sweeps.synthetic_accuracy(summary),
+            "figure4": sweeps.running_time(summary, fits),
+            "scaling": scaling_and_memory(fits),
+            "objective": sweeps.objective_against_truth(summary, objective_table(results.trials)),
+            "search": sweeps.search_accuracy(summary),
+            "sensitivity": sensitivity_grid(
+                sensitivity.accuracy_by_variant(results.sensitivity),
+                sensitivity.sensitivity_table(results.sensitivity),
+            ),
+        }
+        for stem, draw in (
+            ("figure1", examples.formulation),
+            ("figure2", examples.objective_steps),
+            ("matches", examples.photograph_matches),
+        ):
+            absent = "This run has no solved examples."
+            figures[stem] = draw(results.examples) if results.examples else notice(absent)
+
+        (folder / names.IMAGE_SET_FOLDER).mkdir(parents=True, exist_ok=True)
+        for dataset in image_sets(summary):
+            figure = sweeps.image_accuracy(summary, dataset)
+            save_figure(figure, folder / names.IMAGE_SET_FOLDER, file_stem(dataset))
+            figures.setdefault("figure5", figure)
+        figures.setdefault("figure5", notice("This run has no image trials."))
+        for stem, figure in figures.items():
+            save_figure(figure, folder, stem)
+
+
+def write_benchmark(results_dir: Path | str, report_dir: Path | str) -> None:
+    """Write `names.BENCHMARK_TABLES` and `names.BENCHMARK_FIGURES`. Needs no `trials.parquet`."""
+    trials = load_results(Path(results_dir), required="benchmark").benchmark
+    summary, comparison = summarise(trials, by_variant=True), benchmark.comparison_table(trials)
+    tables = {
+        "benchmark": summary,
+        "benchmark_comparison": comparison,
+        "benchmark_targets": benchmark.targets_table(trials, comparison),
+    }
+    _write_csvs(tables, Path(report_dir))
+    folder = Path(report_dir) / "figures"
+    sizes = summarise(benchmark.widest_size_sweep(trials))
+    with figure_style():
+        save_figure(benchmark_figures.accuracy_against_time(summary), folder, "benchmark_accuracy")
+        save_figure(benchmark_figures.cost_against_size(sizes), folder, "benchmark_scaling")
+
+
+def write_report(results_dir: Path | str, report_dir: Path | str) -> None:
+    """Write `index.html` and `README.md`, after `write_figures`."""
+    results, folder = load_results(Path(results_dir)), Path(report_dir)
+    drawn = all((folder / "figures" / f"{stem}.png").is_file() for stem in names.BENCHMARK_FIGURES)
+    if len(results.benchmark) and not drawn:
+        # The benchmark is a target of its own, so the report may be asked for without it.
+        write_benchmark(results_dir, report_dir)
+    blocks = report_blocks(results, folder.resolve().name)
+    html, markdown = render_html(blocks, folder), render_markdown(blocks)
+    (folder / "index.html").write_text(html, encoding="utf-8", newline="\n")
+    (folder / "README.md").write_text(markdown, encoding="utf-8", newline="\n")
+
+
+def _write_csvs(tables: dict[str, pd.DataFrame], report_dir: Path) -> None:
+    folder = report_dir / "tables"
+    folder.mkdir(parents=True, exist_ok=True)
+    for stem, table in tables.items():
+        table.map(_inert).to_csv(
+            folder / f"{stem}.csv", index=False, float_format="%.6g", lineterminator="\n"
+        )
+
+
+def _inert(cell: object) -> object:
+    """Keep a spreadsheet from running a user's name as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_START) else cell

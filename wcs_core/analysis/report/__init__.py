@@ -1,0 +1,1 @@
+"""The generated report: one list of blocks, rendered as HTML and as Markdown."""

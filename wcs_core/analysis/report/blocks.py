@@ -1,0 +1,82 @@
+"""The parts that a report is made of. All text in them is plain: renderers escape it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A title of level 1 to 3."""
+
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Running text."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Callout:
+    """Something that no reader should miss."""
+
+    lead: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    """A list whose items each start with a bold lead."""
+
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text. A table with a `fold` is shown closed, under that label."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    fold: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The figure `figures/<stem>.png`, with its caption."""
+
+    stem: str
+    title: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Preformatted text, shown closed under a label."""
+
+    fold: str
+    text: str
+
+
+Block = Heading | Paragraph | Callout | Bullets | Table | Picture | Listing
+
+MISSING = "–"
+
+
+def number(value: float, style: str = ".2f") -> str:
+    """A number with a proper minus sign, or a dash if it is missing."""
+    return format(value, style).replace("-", "−") if math.isfinite(value) else MISSING
+
+
+def significant(value: float) -> str:
+    """Three significant digits, without an exponent for large values."""
+    return number(value, ",.0f" if abs(value) >= 100 else ".3g")
+
+
+def with_interval(value: float, low: float, high: float, style: str = ".2f") -> str:
+    """A number and its interval, if it has one."""
+    interval = f" [{number(low, style)}, {number(high, style)}]" if math.isfinite(low) else ""
+    return number(value, style) + interval

@@ -1,0 +1,109 @@
+"""Read a run's result files, and select the rows that each kind of question may use."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wcs_core.analysis.vocabulary import DATASETS, SYNTHETIC, in_order
+from wcs_core.errors import InputError
+from wcs_core.table_format import read_table
+
+POINT = ["dataset", "problem", "scenario", "x"]
+
+_TRIAL_TYPES = {
+    **dict.fromkeys(
+        ("dataset", "problem", "scenario", "method", "variant", "instance", "pair", "status"), "str"
+    ),
+    **dict.fromkeys(("x", "noise", "density", "accuracy", "objective", "true_objective"), "float"),
+    **dict.fromkeys(("seconds", "iterations", "peak_bytes"), "float"),
+    **dict.fromkeys(("run", "M", "N", "L"), "int"),
+    "timing_only": "bool",
+}
+_STEP_TYPES = {
+    **dict.fromkeys(("method", "linear_step"), "str"),
+    **dict.fromkeys(("M", "step_seconds", "other_seconds", "iterations"), "float"),
+}
+
+
+@dataclass(frozen=True)
+class Results:
+    """The tables of one run. A study that was not run is an empty table."""
+
+    trials: pd.DataFrame
+    scaling: pd.DataFrame
+    sensitivity: pd.DataFrame
+    benchmark: pd.DataFrame
+    linear_steps: pd.DataFrame
+    examples: dict[str, np.ndarray]
+    provenance: dict[str, dict[str, Any]]
+    """The provenance of each table that was found, by file stem."""
+
+
+def load_results(results_dir: Path, required: str = "trials") -> Results:
+    """Read the result files in a folder, of which only the table `required` must exist."""
+    if not (results_dir / f"{required}.parquet").is_file():
+        raise InputError(f"{results_dir} has no {required}.parquet; run those trials first.")
+    provenance = {}
+
+    def read(stem: str, types: dict[str, str]) -> pd.DataFrame:
+        path = results_dir / f"{stem}.parquet"
+        table = pd.DataFrame()
+        if path.is_file():
+            table, provenance[stem] = read_table(path)
+        if table.empty:
+            table = pd.DataFrame(columns=list(types))
+        if missing := [name for name in types if name not in table]:
+            raise InputError(f"{path} lacks the columns {', '.join(missing)}.")
+        text = [name for name, kind in types.items() if kind == "str"]
+        return table[list(types)].fillna(dict.fromkeys(text, "")).astype(types)
+
+    examples = {}
+    if (results_dir / "examples.npz").is_file():
+        with np.load(results_dir / "examples.npz", allow_pickle=False) as archive:
+            examples = dict(archive)
+    return Results(
+        trials=read("trials", _TRIAL_TYPES),
+        scaling=read("scaling", _TRIAL_TYPES),
+        sensitivity=read("sensitivity", _TRIAL_TYPES),
+        benchmark=read("benchmark", _TRIAL_TYPES),
+        linear_steps=read("linear_steps", _STEP_TYPES),
+        examples=examples,
+        provenance=provenance,
+    )
+
+
+def select(table: pd.DataFrame, **wanted: object) -> pd.DataFrame:
+    """The rows whose columns equal the given values; a tuple or list means any of its items."""
+    for column, value in wanted.items():
+        values = value if isinstance(value, tuple | list) else [value]
+        table = table[table[column].isin(values)]
+    return table
+
+
+def succeeded(trials: pd.DataFrame) -> pd.DataFrame:
+    """The trials that have a result."""
+    return trials[trials["status"] == "ok"]
+
+
+def scored(trials: pd.DataFrame) -> pd.DataFrame:
+    """The trials that count for accuracy; the others were run only to be timed."""
+    return trials[~trials["timing_only"]]
+
+
+def distinct(trials: pd.DataFrame) -> pd.DataFrame:
+    """One row for each instance and method: a point that scenarios share counts once."""
+    return trials.drop_duplicates(["instance", "method"])
+
+
+def independent_units(trials: pd.DataFrame) -> pd.Series:
+    """Label each trial by what was sampled independently: its image pair, or else its run."""
+    by_pair = trials["dataset"] + "/" + trials["pair"]
+    return by_pair.where(trials["pair"] != "", trials["run"].astype("str"))
+
+
+def image_sets(table: pd.DataFrame) -> list[str]:
+    """The image sets in a table, those closest to the paper's first."""
+    return [name for name in in_order(table["dataset"].unique(), DATASETS) if name != SYNTHETIC]

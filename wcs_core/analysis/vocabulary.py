@@ -1,0 +1,62 @@
+"""What the analysis calls methods, scenarios and data sets, and the order it lists them in."""
+
+import re
+import zlib
+from collections.abc import Iterable, Sequence
+
+PROPOSED = ("rlx1", "rlx2", "rlx1f", "rlx2f")
+AFFINITY_BASELINES = ("sm", "ga", "pgm")
+BASELINES = (*AFFINITY_BASELINES, "epf")
+WCS_METHODS = (*PROPOSED, *AFFINITY_BASELINES)
+PAPER_METHODS = (*PROPOSED, "piw", *BASELINES)
+SEARCH = "search"
+PEERS = ("rrwm", "ipfp", "ipfp_sm", "pylibmgm", "pot")
+METHODS = (*PAPER_METHODS, SEARCH, *PEERS)
+
+PROBLEMS = ("wcs", "piw")
+SCENARIOS = ("noise", "size", "outliers", "density")
+
+SYNTHETIC = "synthetic"
+SUBSTITUTE_SETS = ("motorbikes", "house")
+EMBEDDED_SETS = ("stereo", "warped")
+DATASETS = (SYNTHETIC, *SUBSTITUTE_SETS, *EMBEDDED_SETS)
+
+_METHOD_LABELS = {
+    "piw": "OUR",
+    "search": "search",
+    "ipfp_sm": "IPFP from SM",
+    "pylibmgm": "pylibmgm",
+}
+
+
+def method_label(method: str) -> str:
+    """The name shown to a reader; the paper's own where it has one."""
+    return _METHOD_LABELS.get(method, method.upper() if method in METHODS else method)
+
+
+def problem_label(problem: str) -> str:
+    """The name of a problem as shown to a reader."""
+    return {"wcs": "WCS", "piw": "Part-in-whole"}.get(problem, problem)
+
+
+def in_order(names: Iterable[str], known: Sequence[str]) -> list[str]:
+    """The distinct names: those in `known` in its order, then a user's own alphabetically."""
+    present = set(names)
+    return [name for name in known if name in present] + sorted(present.difference(known))
+
+
+def file_stem(name: str) -> str:
+    """A file name for a user's name: safe on any system, and distinct for distinct names."""
+    stem = re.sub(r"[^a-z0-9_-]+", "_", name.lower())[:60]
+    return stem if stem == name else f"{stem}-{zlib.crc32(name.encode()):08x}"
+
+
+def listing(items: Iterable[str]) -> str:
+    """Join words as in a sentence: "a, b and c"."""
+    words = list(items)
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun in the right number: "1 run", "1,200 runs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
