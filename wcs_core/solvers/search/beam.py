@@ -18,7 +18,7 @@ from wcs_core.solvers.search.partners import FREE, Floats, Indices, Singles, cou
 # A right seed stands out after about this many nodes, so the beam narrows from there.
 SEED_DEPTH = 8
 # Partial matchings this far behind the leader, in log-likelihood, are dropped.
-HOPELESS = 25.0
+HOPELESS = 16.0
 LOWEST_SCORE = np.finfo(np.float32).min
 SAMPLE_RANK = 40
 # Caps the extensions scored at once, and with that the memory and the wait for Ctrl-C.

@@ -19,9 +19,11 @@ OPTIMAL = "optimal"
 CONFIRMED = "found repeatedly"
 EFFORT_SPENT = "effort spent"
 
-ROUNDS = 24
+ROUNDS = 20
 # The search stops once this many fresh starts have led to the best matching or close by.
-CONFIRMATIONS = 3
+CONFIRMATIONS = 2
+# Small matchings coincide by chance more often, and are cheap to search for again.
+SMALL_SIZE, SMALL_CONFIRMATIONS = 14, 4
 CLOSE = 0.8
 # Tabu search's patience is cut so that it visits no more table entries than this.
 PATIENCE_ENTRIES = 20_000_000
@@ -62,9 +64,10 @@ class Search:
         bound = self.energy.lower_bound(size)
         timed = math.isfinite(control.remaining())
         rounds = math.ceil(ROUNDS * self.effort)
+        needed = self.effort * (CONFIRMATIONS if size > SMALL_SIZE else SMALL_CONFIRMATIONS)
         best, hits, number = known, 0, 0
         while True:
-            patience = self._patience(size, number)
+            patience = self.patience(size, number)
             fresh = self.improve(
                 self.starts.fresh(number, size, control, self.rules.rivals), size, patience, control
             )
@@ -80,12 +83,12 @@ class Search:
                     best, hits = varied, hits if _are_close(varied, best, size) else 0
 
             number += 1
-            report(elapsed_share(control) if timed else number / rounds)
+            report(_elapsed_share(control) if timed else number / rounds)
             if not is_lower(bound, best.value):
                 return best, OPTIMAL
             if control.expired():
                 return best, TIME_LIMIT
-            if not timed and hits >= max(2, CONFIRMATIONS * self.effort):
+            if not timed and hits >= needed:
                 return best, CONFIRMED
             if not timed and number >= rounds:
                 return best, EFFORT_SPENT
@@ -120,23 +123,27 @@ class Search:
     def _nearby_start(self, best: Indices, number: int, size: int, control: Control) -> Indices:
         """Part of the best matching, in turn regrown by the beam and left for a random fill."""
         if number % 2:
-            return self.starts.regrown(best, number, size, control)
+            share = self.rng.uniform(0.2, 0.7)
+            return self.starts.regrown(best, share, number, size, control, self.rules.rivals[:0])
         return self.starts.thinned(best, self.rng.uniform(0.4, 0.8))
 
-    def _patience(self, size: int, number: int) -> int:
-        wanted = (20 + size) * (2 + min(number, 100) ** 2 // 32)
+    def patience(self, size: int, number: int) -> int:
+        """How many fruitless steps end a tabu search in round `number`."""
+        wanted = (15 + size) * (1 + min(number, 60) ** 2 // 24)
         return max(
             10, min(wanted, PATIENCE_ENTRIES * (1 + number // ROUNDS) // self.table.costs.size)
         )
 
 
-def elapsed_share(control: Control) -> float:
-    """How much of the time limit is used."""
+def stage(control: Control, start: float, end: float) -> Callable[[float], None]:
+    """A progress channel for the part of a solve between two fractions of the whole."""
+    return lambda fraction: control.report(start + fraction * (end - start))
+
+
+def _elapsed_share(control: Control) -> float:
     return 1 - control.remaining() / control.time_limit if control.time_limit else 1.0
 
 
 def _are_close(first: Found, second: Found, size: int) -> bool:
-    if not math.isfinite(first.value + second.value):
-        return False
-    tied = not is_lower(first.value, second.value) and not is_lower(second.value, first.value)
-    return tied or count_shared(first.partner, second.partner) >= CLOSE * size
+    lawful = math.isfinite(first.value) and math.isfinite(second.value)
+    return lawful and count_shared(first.partner, second.partner) >= CLOSE * size

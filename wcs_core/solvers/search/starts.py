@@ -12,12 +12,13 @@ from wcs_core.solvers.search.guide import Guide, Weights
 from wcs_core.solvers.search.partners import FREE, Indices, from_pairs, matched
 
 # Guesses at the noise, as a share of the spread of the weights, taken in turn.
-NOISE_GUESSES = (0.2, 0.06, 0.35, 0.2, 0.01, 0.35, 0.1)
-FIRST_WIDTH = 300
-WIDTH_GROWTH = 1.2
+NOISE_GUESSES = (0.25, 0.25, 0.12, 0.35, 0.25, 0.03, 0.35, 0.12)
+FIRST_WIDTH = 800
+REGROWTH_WIDTH = 100
+WIDTH_GROWTH = 1.17
 # After this many rounds the width starts again from the narrowest.
 WIDTH_CYCLE = 30
-# Every third round trusts the nodes' weight profiles.
+# Every third round ignores the nodes' weight profiles.
 PROFILE_PERIOD = 3
 # How much less a node appeals as a seed for each recent use: it may be an outlier.
 WEAR = 3.0
@@ -46,12 +47,20 @@ class Starts:
         width *= max(1.0, guide.prior.shape[1] / 100)
         return grow(guide, order, self.fixed, size, int(width), control.expired)
 
-    def regrown(self, partner: Indices, number: int, size: int | None, control: Control) -> Indices:
-        """A matching grown again from a random part of `partner`."""
-        guide = self._guide(number, np.empty((0, len(partner)), dtype=np.int64))
-        kept = self.thinned(partner, self._rng.uniform(0.2, 0.7))
+    def regrown(
+        self,
+        partner: Indices,
+        share: float,
+        number: int,
+        size: int | None,
+        control: Control,
+        avoided: Indices,
+    ) -> Indices:
+        """A matching grown again from a random share of `partner`."""
+        guide = self._guide(number, avoided)
+        kept = self.thinned(partner, share)
         order = growth_order(guide, kept, self._rng.gumbel(size=len(kept)))
-        return grow(guide, order, kept, size, FIRST_WIDTH // 3, control.expired)
+        return grow(guide, order, kept, size, REGROWTH_WIDTH, control.expired)
 
     def thinned(self, partner: Indices, share: float) -> Indices:
         """The fixed pairs and a random share of the others."""
@@ -61,7 +70,7 @@ class Starts:
         guide = self.weights.guide(NOISE_GUESSES[number % len(NOISE_GUESSES)])
         # A little jitter breaks the ties of unweighted graphs differently in each round.
         prior = guide.prior + 0.01 * self._rng.random(guide.prior.shape, dtype=np.float32)
-        if number % PROFILE_PERIOD == 1:
+        if number % PROFILE_PERIOD != PROFILE_PERIOD - 1:
             prior += self.weights.profile_scores()
         for rival in avoided:
             prior[matched(rival)] = -np.inf
