@@ -6,7 +6,7 @@ problem any column prices are a valid start, so the last call's prices leave onl
 placed by shortest augmenting paths.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from wcs_core.solvers.compiled import kernel
 
 # Finite, so that sums of it stay ordered and the scans can be vectorised.
 _BARRED = 1e250
+_LARGEST_KEY = 2**63 - 1
 
 
 class Assignment(NamedTuple):
@@ -39,9 +40,9 @@ def make_assignment(allowed: BoolArray, size: int, fixed: IntArray | None = None
     padded = np.zeros((side, side))
     padded[len(rows) :, len(columns) :] = _BARRED
     barrier = np.where(allowed[np.ix_(rows, columns)], 0.0, _BARRED)
-    links = np.zeros((4, side), dtype=np.int64)
+    links = np.zeros((5, side), dtype=np.int64)
     return Assignment(
-        rows, columns, fixed, barrier, padded, np.zeros(side), np.zeros((2, side)), links
+        rows, columns, fixed, barrier, padded, np.zeros(side), np.zeros((3, side)), links
     )
 
 
@@ -106,41 +107,50 @@ def _load_costs(
 def _solve_square(cost: FloatArray, prices: FloatArray, paths: FloatArray, links: IntArray) -> None:
     """Shortest augmenting paths (Jonker and Volgenant). Leaves each row's column in links[0]."""
     side = len(prices)
-    column_of, row_of, came_from, settled = links[0], links[1], links[2], links[3]
-    frontier, distance = paths[0], paths[1]
+    column_of, row_of, came_from, settled, rank = links[0], links[1], links[2], links[3], links[4]
+    frontier, distance, toll = paths[0], paths[1], paths[2]
+    # A column's rank is its number, plus a flag once it is taken. Among equally near columns
+    # a free one then comes first, and ends the path at once.
+    taken = 1
+    while taken < side:
+        taken *= 2
     for j in range(side):
-        row_of[j] = -1
+        rank[j] = j
     for start in range(side):
         for j in range(side):
-            frontier[j] = 4 * _BARRED
-            distance[j] = 0.0
+            frontier[j], toll[j] = 4 * _BARRED, -prices[j]
         row, offset, count = start, 0.0, 0
         while True:
-            nearest = 8 * _BARRED
+            # Free of branches, with one integer minimum, so that it compiles to vector code.
+            least = _LARGEST_KEY
             for j in range(side):
-                through = offset + cost[row, j] - prices[j]
-                closer = (through < frontier[j]) & (frontier[j] < 6 * _BARRED)
-                frontier[j] = through if closer else frontier[j]
-                came_from[j] = row if closer else came_from[j]
-                nearest = min(nearest, frontier[j])
-            # Among equally near columns a free one ends the path at once.
-            best = 2 * side
-            for j in range(side):
-                rank = j if row_of[j] < 0 else j + side
-                best = min(best, rank if frontier[j] == nearest else 2 * side)
-            column = best if best < side else best - side
-            if best < side:
+                through, known = offset + cost[row, j] + toll[j], frontier[j]
+                closer = through < known
+                frontier[j] = through if closer else known
+                came_from[j] += (row - came_from[j]) & -np.int64(closer)
+                least = min(least, _ordered_bits(frontier[j]) & -2 * taken | rank[j])
+            column = least & (taken - 1)
+            nearest = frontier[column]
+            if not least & taken:
                 break
-            distance[column], frontier[column] = nearest, 8 * _BARRED
+            distance[column], frontier[column], toll[column] = nearest, 8 * _BARRED, 16 * _BARRED
             settled[count] = column
             count += 1
             row = row_of[column]
             offset = nearest - (cost[row, column] - prices[column])
         for k in range(count):
             prices[settled[k]] += distance[settled[k]] - nearest
+        rank[column] += taken
         while True:
             row = came_from[column]
             row_of[column] = row
             column_of[row], column = column, column_of[row]
             if row == start:
                 break
+
+
+@kernel(inline="always")
+def _ordered_bits(value: float) -> Any:
+    """An integer that sorts as the float does. Its lowest bits are worth only rounding error."""
+    bits = np.float64(value).view(np.int64)
+    return bits ^ ((bits >> 63) & _LARGEST_KEY)

@@ -4,7 +4,7 @@ With P = XBXᵀ, S = XXᵀ, Z = AS and r = X1, the paper's expressions are
 
     H0' = ‖A‖²      − 2⟨A, P⟩ + ‖P‖²
     H1  = rᵀ(A∘A)r  − 2⟨A, P⟩ + ‖P‖²
-    H2  = ⟨S, ZZᵀ⟩  − 2⟨Z, P⟩ + ‖P‖²
+    H2  = ⟨Z, SZ⟩   − 2⟨Z, P⟩ + ‖P‖²
 
 A `Relaxation` carries these products from step to step, so most are updated, not recomputed.
 """
@@ -157,7 +157,7 @@ def edge_polynomial(state: Relaxation, target: IntArray, out: FloatArray) -> Non
 
 @kernel
 def _add_h2_polynomial(state: Relaxation, target: IntArray, out: FloatArray) -> None:
-    """⟨S, ZZᵀ⟩ − 2⟨Z, P⟩ along the segment."""
+    """⟨Z, SZ⟩ − 2⟨Z, P⟩ along the segment."""
     a, s, z, term = state.a, state.s, state.z, state.work[1]
     cross_term(s[1], state.x, state.x, target)
     np.dot(a, s[1], z[1])
@@ -165,13 +165,16 @@ def _add_h2_polynomial(state: Relaxation, target: IntArray, out: FloatArray) -> 
         s[2, i, i] = 1.0 if target[i] >= 0 else 0.0
         for k in range(len(target)):
             z[2, i, k] = a[i, k] if target[k] >= 0 else 0.0
-    for i in range(3):
-        for j in range(3):
+    for j in range(3):
+        for i in range(3):
             add_blend(out, -2.0 * inner(z[i], state.p[j]), 4, i + j)
-        for j in range(i, 3):
-            np.dot(z[i], z[j].T, term)
-            for k in range(3):
-                add_blend(out, (1 if i == j else 2) * inner(s[k], term), 6, i + j + k)
+        for k in range(3):
+            if k < 2:
+                np.dot(s[k], z[j], term)
+            else:
+                _scale_rows(term, s[k], z[j])
+            for i in range(j + 1):
+                add_blend(out, (1 if i == j else 2) * inner(z[i], term), 6, i + j + k)
 
 
 @kernel
@@ -205,3 +208,11 @@ def _symmetrise(matrix: FloatArray) -> None:
     for i in range(len(matrix)):
         for j in range(i):
             matrix[i, j] = matrix[j, i] = 0.5 * (matrix[i, j] + matrix[j, i])
+
+
+@kernel
+def _scale_rows(out: FloatArray, diagonal: FloatArray, matrix: FloatArray) -> None:
+    for i in range(len(matrix)):
+        factor = diagonal[i, i]
+        for j in range(len(matrix)):
+            out[i, j] = factor * matrix[i, j]

@@ -1,0 +1,17 @@
+# conda env create -f environment.yml, from the checkout. pip adds the rest from pyproject.toml.
+name: wcs
+channels:
+  - conda-forge
+  - bioconda
+dependencies:
+  - python>=3.11
+  - dask>=2025.1
+  - distributed>=2025.1
+  - numpy>=2.0
+  - pandas>=2.2
+  - scipy>=1.15
+  - seaborn>=0.13
+  - snakemake>=9
+  - pip
+  - pip:
+      - --editable .[cluster]

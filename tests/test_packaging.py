@@ -1,0 +1,34 @@
+"""The three statements of the dependencies agree."""
+
+import tomllib
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_lock_files_satisfy_every_requirement_and_name_no_address():
+    text = (ROOT / "requirements.lock").read_text() + (ROOT / "requirements-peers.lock").read_text()
+    assert "://" not in text
+    pins = [Requirement(line) for line in text.splitlines() if not line.startswith("#")]
+    extras = [line for extra in PROJECT["optional-dependencies"].values() for line in extra]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras):
+        versions = [
+            next(iter(pin.specifier)).version
+            for pin in pins
+            if canonicalize_name(pin.name) == canonicalize_name(wanted.name)
+        ]
+        assert versions and all(version in wanted.specifier for version in versions), wanted
+
+
+def test_the_conda_environment_agrees_with_the_project():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert set(conda) - {"pip", f"python{PROJECT['requires-python']}"} <= set(
+        PROJECT["dependencies"]
+    )
+    assert f"python{PROJECT['requires-python']}" in conda
+    assert pip == {"pip": ["--editable .[cluster]"]}
