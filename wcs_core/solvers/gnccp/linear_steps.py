@@ -24,7 +24,7 @@ class AssignmentStep(NamedTuple):
         _assign_and_drop(self, gradient, target)
 
 
-LinearStep = Callable[[FloatArray, IntArray], None]
+LinearStep = AssignmentStep | Callable[[FloatArray, IntArray], None]
 
 
 def make_linear_step(name: str, problem: Problem) -> LinearStep:
