@@ -11,7 +11,7 @@ from wcs_core.io.contents import Nodes, ReadOptions
 from wcs_core.io.matrices import starts_with_numbering
 from wcs_core.io.numbers import is_number
 from wcs_core.io.pairs import PAIR_ROLES, node_rows
-from wcs_core.io.tables import Table, shown
+from wcs_core.io.tables import Table, respelt, shown
 from wcs_core.problem import FloatArray
 
 logger = logging.getLogger(__name__)
@@ -82,7 +82,7 @@ def _from_named_matrix(table: Table, g: Nodes, h: Nodes) -> FloatArray:
     has_side = body.width > len(h.names) or not header.cells[0]
     has_side = has_side or not all(map(is_number, body.column(0)))
     values = body.numbers(range(has_side, body.width), infinite=True)
-    top = header.cells[-values.shape[1] :]
+    top = respelt(header.cells[-values.shape[1] :], h.rows_by_name())
     side = body.column(0) if has_side else None
     if len(header.cells) not in (body.width, values.shape[1]):
         raise table.error(header, f"found {len(header.cells)} names above {body.width} columns")

@@ -134,7 +134,7 @@ def _find_separator(lines: list[str]) -> str:
                 return mark
     split = sum(len(cells) > 1 for cells in splits[best])
     if not split:
-        return " " if 2 * regular[" "] > len(sample) else ","
+        return " " if 2 * regular[" "] >= len(sample) > 0 else ","
     if best == "\t" and _spaces_split_numbers(splits["\t"]) and regular[" "] >= regular["\t"]:
         return " "
     return best if 2 * split > len(sample) or len(splits[best][0]) > 1 else " "

@@ -49,7 +49,7 @@ def find_edge_header(table: Table, options: ReadOptions) -> tuple[int, dict[str,
     ends = [columns["source"], columns["target"]]
     others = {row.cell(end) for row in table.rows if row is not header for end in ends}
     if len(header.cells) == 2 and others & set(header.cells):
-        if len(header.cells[0]) == 1 or count > 1:
+        if len(header.cells[0]) == 1 or any(len(row.cells) > 1 for row in table.rows[: count - 1]):
             return None
         raise _header_or_edge(table, header)
     return found
@@ -73,7 +73,7 @@ def read_edge_list(table: Table, options: ReadOptions) -> Nodes:
     ends = np.array([(rows[row.cells[source]], rows[row.cells[target]]) for row in edges.rows])
     if all(_SAVETXT_NUMBER.fullmatch(name) for name in names):
         names = [f"{float(name):.15g}" for name in names]
-    _note_lookalikes(table.path, names)
+    note_lookalikes(table.path, names)
     directed = options.directed
     if directed is None:
         directed = "type" in columns and _typed_as_directed(edges, columns["type"])
@@ -159,7 +159,11 @@ def _starts_with_header(table: Table) -> bool:
         return False
     if first.cell(2).startswith("{"):
         return False
-    if len(first.cells) > 2 or all(map(is_number, names)):
+    if (
+        len(first.cells) > 2
+        or column_key(first.cells[-1]) in WEIGHT_KEYS
+        or all(map(is_number, names))
+    ):
         return True
     if len(names) == 2 * len(rest) and not any(len(cell) > 3 for cell in first.cells):
         return False
@@ -243,10 +247,11 @@ def _typed_as_directed(table: Table, column: int) -> bool:
     return "directed" in types
 
 
-def _note_lookalikes(path: Path, names: Sequence[str]) -> None:
+def note_lookalikes(path: Path, names: Sequence[str]) -> None:
+    """Point out two names that differ only as a slip of typing would make them."""
     seen: dict[str, str] = {}
     for name in names:
         key = re.sub(r"\.0*$", "", unicodedata.normalize("NFKC", name).casefold())
         if (other := seen.setdefault(key, name)) != name:
-            logger.warning("%s: %s and %s are two nodes.", path, shown(other), shown(name))
+            logger.warning("%s: %s and %s count as different.", path, shown(other), shown(name))
             return

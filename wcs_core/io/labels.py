@@ -1,6 +1,7 @@
 """Node labels, and the label cost that follows from them."""
 
 import logging
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from scipy.spatial.distance import cdist
 from wcs_core.errors import InputError
 from wcs_core.io.arrays import ARRAY_SUFFIXES, dense, read_array, split_variable
 from wcs_core.io.contents import Nodes, ReadOptions
+from wcs_core.io.edges import note_lookalikes
 from wcs_core.io.graphs import array_table
 from wcs_core.io.numbers import is_number
 from wcs_core.io.tables import Row, Table, column_key, shown
@@ -29,11 +31,7 @@ def read_labels(argument: str | Path, nodes: Nodes, options: ReadOptions) -> Tab
         return _by_position(array_table(path, values.T if len(values) == 1 else values), nodes)
     table, rows = options.table(path), nodes.rows_by_name()
     found = table.find_header({"name": _NAME_KEYS}, required=["name"])
-    if (
-        found
-        and len(table.rows) - found[0] >= len(rows) - 1
-        and not _names_node(table, found, rows)
-    ):
+    if found and not _labels_a_node(table, found[0], rows):
         header, table = table.take_header(found[0])
         name = found[1]["name"]
         return _by_name(table, nodes, name, _label_columns(table, header, name, options))
@@ -45,6 +43,8 @@ def read_labels(argument: str | Path, nodes: Nodes, options: ReadOptions) -> Tab
         table = table.below(1)
     table.check_width(table.width)
     names = set(table.column(0))
+    if table.width == 1 and names == set(rows) and not isinstance(nodes.names, range):
+        raise InputError(f"{path} lists the nodes, but gives them no labels.")
     unnamed = isinstance(nodes.names, range) and names != set(rows)
     if table.width == 1 or (unnamed and not _counts_from_one(names)):
         return _by_position(table, nodes)
@@ -62,10 +62,10 @@ def label_cost(g: Table, h: Table) -> FloatArray:
     cost = np.zeros((len(g.rows), len(h.rows)))
     for column in range(count):
         cells = g.names(column) + h.names(column)
-        # A few words among numbers are mistakes, and `numbers` will name the first of them.
-        if 4 * sum(map(is_number, cells)) > 3 * len(cells):
+        if _are_measurements(cells):
             numeric.append(column)
             continue
+        note_lookalikes(g.path, cells)
         codes = np.unique(cells, return_inverse=True)[1]
         differ = codes[: len(g.rows), None] != codes[len(g.rows) :]
         if differ.all():
@@ -76,9 +76,24 @@ def label_cost(g: Table, h: Table) -> FloatArray:
     return cost
 
 
-def _names_node(table: Table, found: tuple[int, dict[str, int]], rows: dict[str, int]) -> bool:
-    count, _ = found
-    return count > 0 and len(table.rows) == len(rows) and table.rows[count - 1].cells[0] in rows
+def _are_measurements(cells: list[str]) -> bool:
+    """Tell numbers from codes. A word among fractions is a mistake, which `numbers` will name."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    if any(re.fullmatch(r"0[0-9]+", cell) for cell in numbers):
+        return False
+    if len(numbers) == len(cells) or 2 * len(numbers) <= len(cells):
+        return len(numbers) == len(cells)
+    if all(cell.isdigit() for cell in numbers):
+        word = next(cell for cell in cells if not is_number(cell))
+        logger.warning("A label holds %s among numbers, so it is compared as text.", shown(word))
+        return False
+    return True
+
+
+def _labels_a_node(table: Table, count: int, rows: dict[str, int]) -> bool:
+    """Say whether a row that looks like a header, such as `a,point`, is data after all."""
+    spare_row = len(table.rows) - count == len(rows)
+    return not spare_row and any(row.cells[0] in rows for row in table.rows[:count])
 
 
 def _counts_from_one(names: set[str]) -> bool:
@@ -115,11 +130,11 @@ def _by_name(table: Table, nodes: Nodes, name: int, columns: list[int]) -> Table
             raise table.error(row, f"the node {shown(node)} is labelled twice")
         if not all(row.cell(column) for column in columns):
             raise table.error(row, f"a label of the node {shown(node)} is empty")
-        labelled[node] = Row(row.line, [row.cell(column) for column in columns])
+        labelled[node] = row
     for node in rows:
         if node not in labelled:
             raise InputError(f"{table.path} has no label for the node {shown(node)}.")
-    return replace(table, rows=[labelled[node] for node in rows])
+    return replace(table, rows=[labelled[node] for node in rows]).select(columns)
 
 
 def _by_position(table: Table, nodes: Nodes) -> Table:

@@ -10,8 +10,8 @@ import numpy as np
 from wcs_core.errors import InputError
 from wcs_core.io.contents import Name, Nodes, ReadOptions
 from wcs_core.io.limits import check_nodes
-from wcs_core.io.numbers import is_number
-from wcs_core.io.tables import Table, shown
+from wcs_core.io.numbers import is_name, is_number, parse_number
+from wcs_core.io.tables import MAX_TITLE_ROWS, Table, respelt, shown
 from wcs_core.problem import FloatArray
 
 logger = logging.getLogger(__name__)
@@ -21,17 +21,18 @@ def find_named_matrix(table: Table) -> int | None:
     """Return the index of the row that lists the names which begin the rows below it."""
     count = len(table.rows[-1].cells) - 1
     index = len(table.rows) - count - 1
-    if count < 1 or index < 0:
+    if count < 2 or not 0 <= index <= MAX_TITLE_ROWS or not is_number(table.rows[-1].cells[-1]):
         return None
     top = table.rows[index].cells
     side = {row.cells[0] for row in table.rows[index + 1 :]}
-    if len(top) not in (count, count + 1) or set(top[-count:]) != side:
+    if len(top) not in (count, count + 1) or set(respelt(top[-count:], side)) != side:
         return None
-    has_numeric_corner = len(top) > count and is_number(top[0])
+    # A symmetric matrix of plain numbers also repeats its first row down its side.
+    is_plain = (len(top) > count and is_number(top[0])) or _has_fractions(top)
     above = table.rows[:index]
-    if has_numeric_corner or any(is_number(row.cells[0]) for row in above):
+    if is_plain or any(is_number(row.cells[0]) for row in above):
         return None
-    # Three rows such as `a,b,c`, `b,1,2` and `c,3,4` fit by chance, and so may longer edge lists.
+    # The last three rows of an edge list can fit by chance.
     is_edge_list = any(len(row.cells) == count + 1 and is_number(row.cells[-1]) for row in above)
     return None if is_edge_list else index
 
@@ -57,13 +58,14 @@ def read_matrix(table: Table, options: ReadOptions) -> Nodes:
         top, table = _take_names(table.without_title(), options.header)
     count = len(table.rows)
     check_nodes(table.path, count)
-    has_side = table.width == count + 1 and (
-        top is not None or not all(map(is_number, table.column(0)))
+    first = table.column(0)
+    has_side = 2 * sum(map(is_number, first)) < count or (
+        table.width == count + 1 and (top is not None or any(map(is_name, first)))
     )
     if table.width != count + has_side:
         raise InputError(
-            f"{table.path} has {count} rows and {table.width} columns, but an adjacency matrix is "
-            "square, with 0 where there is no edge; for other tables give --format."
+            f"{table.path} has {count} rows and {table.width - has_side} columns, but an "
+            "adjacency matrix is square, with 0 for no edge; for other tables give --format."
         )
     table.check_width(table.width)
     side = distinct(table.path, table.names(0)) if has_side else None
@@ -73,7 +75,7 @@ def read_matrix(table: Table, options: ReadOptions) -> Nodes:
             raise InputError(f"{table.path} names {len(top)} columns, but has {count} rows.")
         top = distinct(table.path, top[-count:])
     if top and side:
-        position = {name: column for column, name in enumerate(top)}
+        position = {name: column for column, name in enumerate(respelt(top, side))}
         for name, row in zip(side, table.rows, strict=True):
             if name not in position:
                 raise table.error(row, f"the row {shown(name)} has no column of the same name")
@@ -110,14 +112,36 @@ def distinct(path: Path, names: list[str]) -> list[str]:
     return names
 
 
+def has_names_on_top(table: Table) -> bool:
+    """Recognise distinct cells above a square of numbers whose diagonal is zero."""
+    top, *rows = table.rows
+    return len(set(top.cells)) == len(top.cells) == len(rows) == table.width and all(
+        parse_number(row.cell(index).replace(",", ".")) == 0 for index, row in enumerate(rows)
+    )
+
+
+def _has_fractions(cells: list[str]) -> bool:
+    return all(map(is_number, cells[1:])) and any("." in cell or "," in cell for cell in cells[1:])
+
+
 def _take_names(table: Table, header: bool | None) -> tuple[list[str] | None, Table]:
     first = table.rows[0].cells
+    if (
+        header is None
+        and not is_number(first[0])
+        and _has_fractions(first)
+        and is_number(table.rows[-1].cells[0])
+    ):
+        found = f"holds {shown(first[0])}" if first[0] else "is empty"
+        raise table.error(
+            table.rows[0], f"column 1 {found}; if this line names the nodes, give --header"
+        )
     if header is None:
         one_row_over = len(table.rows) == table.width + 1
         words = not all(map(is_number, first))
         header = (
             not first[0]
             or not any(map(is_number, first))
-            or (one_row_over and (words or starts_with_numbering(table)))
+            or (one_row_over and (words or starts_with_numbering(table) or has_names_on_top(table)))
         )
     return (first, table.below(1)) if header else (None, table)

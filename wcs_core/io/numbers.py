@@ -1,11 +1,12 @@
 """Numbers as people write them: 1e-3, 12,5, 1,234.5 and 1.234,5."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _TYPOGRAPHY = str.maketrans("０１２３４５６７８９．，－＋−", "0123456789.,-+-")
 _SPACES = " \u00a0\u202f\u2009'’"
 _SPECIAL = re.compile(r"[+-]?(inf|infinity|nan)", re.IGNORECASE | re.ASCII)
+_CODE = re.compile(r"0[0-9]+")
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -31,6 +32,16 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
 def is_number(text: str) -> bool:
     """Say whether `text` is a number under either decimal mark."""
     return parse_number(text, ".") is not None or parse_number(text, ",") is not None
+
+
+def is_name(text: str) -> bool:
+    """Say whether `text` can only be a name: a word, `nan`, or a code such as 007."""
+    return not is_number(text) or bool(_SPECIAL.fullmatch(text) or _CODE.fullmatch(text))
+
+
+def mostly_names(cells: Sequence[str]) -> bool:
+    """Say whether at least half of the cells can only be names."""
+    return 2 * sum(map(is_name, cells)) >= len(cells)
 
 
 def proven_marks(cells: Iterable[str]) -> dict[str, str]:

@@ -1,12 +1,11 @@
 """Tables of points: x, y, perhaps z, and perhaps a name."""
 
 import logging
-from dataclasses import replace
 
 from wcs_core.io.contents import Nodes, ReadOptions
 from wcs_core.io.limits import check_nodes
 from wcs_core.io.matrices import distinct, is_numbering
-from wcs_core.io.numbers import is_number
+from wcs_core.io.numbers import is_name, is_number, mostly_names
 from wcs_core.io.tables import Row, Table, column_key, shown
 
 logger = logging.getLogger(__name__)
@@ -69,10 +68,16 @@ def _name_column(
 def _columns_by_position(table: Table) -> tuple[int | None, list[int]]:
     table.check_width(table.width)
     first = table.column(0)
-    wordy = 2 * sum(map(is_number, first)) <= len(first)
-    named = table.width == 4 or (table.width == 3 and (wordy or is_numbering(first)))
-    if table.width == 3 and named and not wordy:
-        logger.warning("%s: the first column counts the rows, so it names the points.", table.path)
+    named = table.width == 4 or (table.width == 3 and mostly_names(first))
+    if table.width == 3 and not named and all(cell.isdigit() or is_name(cell) for cell in first):
+        named = is_numbering(first) or any(map(is_name, first))
+        if named:
+            logger.warning("%s: the first column was read as the points' names.", table.path)
+        elif not all(cell.lstrip("-").isdigit() for cell in table.column(1) + table.column(2)):
+            raise table.error(
+                table.rows[0],
+                "the first column may hold names or x; add the header name,x,y or x,y,z",
+            )
     axes = list(range(named, table.width))
     if len(axes) not in (2, 3):
         raise table.error(
@@ -89,7 +94,4 @@ def _labels(table: Table, header: Row | None, options: ReadOptions) -> Table:
             raise table.error(
                 header or table.rows[0], f"no column is named {shown(label)} (--label)"
             )
-    columns = [keys.index(column_key(label)) for label in options.labels]
-    return replace(
-        table, rows=[Row(row.line, [row.cell(c) for c in columns]) for row in table.rows]
-    )
+    return table.select([keys.index(column_key(label)) for label in options.labels])

@@ -20,7 +20,7 @@ __all__ = ["Row", "Table", "column_key", "read_number_columns", "read_table", "r
 
 logger = logging.getLogger(__name__)
 
-_MAX_TITLE_ROWS = 30
+MAX_TITLE_ROWS = 30
 _TOTALS = ("total", "totals", "sum", "grandtotal")
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
@@ -30,6 +30,14 @@ Roles = Mapping[str, Collection[str]]
 def column_key(name: str) -> str:
     """Reduce a column's name to lower-case letters and digits, without a unit in brackets."""
     return "".join(filter(str.isalnum, _UNIT.sub("", name).casefold()))
+
+
+def respelt(names: list[str], known: Collection[str]) -> list[str]:
+    """Give names in a header the case that they have in `known`, where only one can be meant."""
+    by_fold = {name.casefold(): name for name in known}
+    if len(by_fold) < len(known):
+        return names
+    return [by_fold.get(name.casefold(), name) for name in names]
 
 
 def shown(cell: str) -> str:
@@ -46,6 +54,7 @@ class Table:
     separator: str = ","
     decimal: str | None = None
     comment: Row | None = None
+    origin: Sequence[int] = ()  # after `select`: where each column stands in the file
 
     @cached_property
     def width(self) -> int:
@@ -63,6 +72,14 @@ class Table:
             raise InputError(f"{self.path} has a header but no rows of data.")
         return replace(self, rows=self.rows[count:], comment=None if count else self.comment)
 
+    def select(self, columns: Sequence[int]) -> "Table":
+        """Return just these columns. Messages still number them as the file does."""
+        rows = [Row(row.line, [row.cell(column) for column in columns]) for row in self.rows]
+        return replace(self, rows=rows, comment=None, origin=columns)
+
+    def _place(self, column: int) -> str:
+        return f"column {(self.origin[column] if self.origin else column) + 1}"
+
     def column(self, column: int) -> list[str]:
         """Return one column as text."""
         return [row.cell(column) for row in self.rows]
@@ -71,7 +88,7 @@ class Table:
         """Return a column in which every cell must be filled."""
         for row in self.rows:
             if not row.cell(column):
-                raise self.error(row, f"column {column + 1} is empty, but should hold a name")
+                raise self.error(row, f"{self._place(column)} is empty, but should hold a name")
         return self.column(column)
 
     def check_width(self, width: int) -> None:
@@ -87,7 +104,7 @@ class Table:
     def without_title(self, *, quietly: bool = False) -> "Table":
         """Drop the lines of text above the table, and say so."""
         count = 0
-        for index, row in enumerate(self.rows[:-1][:_MAX_TITLE_ROWS]):
+        for index, row in enumerate(self.rows[:-1][:MAX_TITLE_ROWS]):
             following = self.rows[index + 1]
             if is_number(row.cells[0]) or not row.cells[0] or len(row.cells) == self.width:
                 break
@@ -108,7 +125,7 @@ class Table:
 
         Returns the number of rows down to and including it, and each named role's column.
         """
-        candidates = list(enumerate(self.rows[:_MAX_TITLE_ROWS], start=1))
+        candidates = list(enumerate(self.rows[:MAX_TITLE_ROWS], start=1))
         if self.comment and len(self.comment.cells) == self.width:
             candidates.append((0, self.comment))
         for count, row in candidates:
@@ -149,7 +166,7 @@ class Table:
             found = f"holds {shown(cell)}" if cell else "is empty"
             raise self.error(
                 self.rows[index],
-                f"column {columns[position] + 1} {found}, but should be a finite number",
+                f"{self._place(columns[position])} {found}, but should be a finite number",
             )
         self._refuse_totals(values)
         return values

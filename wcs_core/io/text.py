@@ -27,7 +27,7 @@ _NOT_TEXT = {
 }
 _CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19]")
 # Other scripts come out of Windows-1252 as long runs of accents, or as accents glued to symbols.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[À-ÿ][¡-©¬-±µ-¸¼-¿]|[¡-©¬-¯¶-¸¼-¾][À-ÿ]|[\ufffdƒˆ‡‰]")
+_NOT_WESTERN = re.compile(r"[¡-ÿ]{4}|[À-ÿ][¡-©¬-±µ-¸¼-¿]|[¡-©¬-¯¶-¸¼-¾][À-ÿ]|[\ufffdƒˆ‡‰]")
 
 
 def read_text(path: Path | str, encoding: str | None = None) -> str:
