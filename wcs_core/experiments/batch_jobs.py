@@ -162,11 +162,8 @@ class JobPool:
 
     def _write_credentials(self, security: Security) -> None:
         self._secrets.mkdir(mode=0o700)
-        for flag, content in (
-            ("--tls-ca-file", security.tls_ca_file),
-            ("--tls-cert", security.tls_worker_cert),
-            ("--tls-key", security.tls_worker_key),
-        ):
-            path = self._credentials[flag] = self._secrets / f"{flag.lstrip('-')}.pem"
+        contents = security.get_tls_config_for_role("worker")
+        for name in ("ca-file", "cert", "key"):
+            path = self._credentials[f"--tls-{name}"] = self._secrets / f"tls-{name}.pem"
             path.touch(mode=0o600)
-            path.write_text(content)
+            path.write_text(contents[name.replace("-", "_")])

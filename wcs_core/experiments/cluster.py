@@ -16,6 +16,7 @@ from wcs_core.experiments.batch_jobs import JobPool
 from wcs_core.experiments.cluster_settings import BATCH_KINDS, ClusterSettings
 from wcs_core.experiments.faults import RESUME_HINT, SweepError
 from wcs_core.experiments.job_script import LOOPBACK
+from wcs_core.experiments.lifetime import children_deaf_to_ctrl_c
 from wcs_core.experiments.trial_process import SINGLE_THREADED
 
 _CONNECT_SECONDS = 30
@@ -80,8 +81,9 @@ def open_cluster(settings: ClusterSettings, cores: int, folder: Path) -> Iterato
             return
         batch = settings.kind in BATCH_KINDS
         security = Security.temporary() if settings.uses_tls else None
-        local = _start_scheduler(settings, security, workers=0 if batch else cores)
-        stack.callback(_close, local)
+        with children_deaf_to_ctrl_c():
+            local = _start_scheduler(settings, security, workers=0 if batch else cores)
+            stack.callback(_close, local)
         jobs = None
         if batch:
             jobs = stack.enter_context(JobPool(settings, local.scheduler_address, security, folder))

@@ -43,7 +43,7 @@ class ClusterSettings:
                 hint = f"did you mean {close[0]}?" if close else f"use {', '.join(_READERS)}"
                 raise InputError(f"cluster.{key} is not a setting: {hint}")
             # Snakemake turns every value given through --config or a profile into text.
-            if value not in (None, "", "null"):
+            if value not in (None, "", "null", "None"):
                 read, expected = _READERS[key]
                 try:
                     values[key] = read(value)

@@ -13,12 +13,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from wcs_core.peers import PEERS
 from wcs_core.provenance import package_version
 from wcs_core.solvers.registry import METHODS
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)
-_PEER_PACKAGES = ("pygmtools", "POT", "pylibmgm")
 # The shared code imports these, but a trial uses only its own part of each.
 _CHOSEN_PER_TRIAL = ("wcs_core.instances", "wcs_core.peers", "wcs_core.solvers.registry")
 
@@ -32,14 +32,15 @@ class _Source(NamedTuple):
 def code_fingerprint(method: str, dataset: str) -> str:
     """Hash the code behind trials of `method` on `dataset`."""
     if method in METHODS:
-        solver, identity = f"wcs_core.solvers.{METHODS[method].module}", repr(METHODS[method])
+        solver, identity = [f"wcs_core.solvers.{METHODS[method].module}"], repr(METHODS[method])
     else:
-        solver, identity = "wcs_core.peers", repr([package_version(p) for p in _PEER_PACKAGES])
+        solver = ["wcs_core.peers", f"wcs_core.peers.{method}"]
+        identity = repr(method in PEERS and package_version(PEERS[method].distribution))
     # The loaders of image sets are left out: a spec holds the hash of what they loaded.
     maker = "synthetic" if dataset == "synthetic" else "image_instances"
     modules = _reachable(["wcs_core.experiments.trial"], skip=_CHOSEN_PER_TRIAL)
-    modules |= _reachable([solver, f"wcs_core.instances.{maker}"])
-    return _digest([identity, *(_module_source(name).digest for name in sorted(modules))])
+    modules |= _reachable([*solver, f"wcs_core.instances.{maker}"])
+    return _digest([identity, *(_read(path).digest for path in sorted(modules))])
 
 
 def runner_fingerprint(runner: Callable[..., Any]) -> str:
@@ -49,11 +50,11 @@ def runner_fingerprint(runner: Callable[..., Any]) -> str:
 
 def all_code() -> str:
     """Hash everything that could change some trial, to tell Snakemake when to look again."""
-    kinds = [(name, data) for name in [*METHODS, "peer"] for data in ("synthetic", "images")]
+    kinds = [(name, data) for name in [*METHODS, *PEERS] for data in ("synthetic", "images")]
     loaders = _reachable(["wcs_core.instances.datasets", "wcs_core.io.image_pairs"])
     return _digest(
         [code_fingerprint(*kind) for kind in kinds]
-        + [_module_source(name).digest for name in sorted(loaders)]
+        + [_read(path).digest for path in sorted(loaders)]
     )
 
 
@@ -61,14 +62,15 @@ def _digest(parts: Iterable[str]) -> str:
     return hashlib.blake2b("\0".join(parts).encode(), digest_size=12).hexdigest()
 
 
-def _reachable(roots: Iterable[str], skip: tuple[str, ...] = ()) -> set[str]:
-    found: set[str] = set()
+def _reachable(roots: Iterable[str], skip: tuple[str, ...] = ()) -> set[Path]:
+    """Return the files of the named modules and of all that they import from this package."""
+    found: set[Path] = set()
     unvisited = list(roots)
     while unvisited:
         name = unvisited.pop()
-        if name not in found and not name.startswith(skip) and _module_path(name):
-            found.add(name)
-            unvisited.extend(_module_source(name).imports)
+        if not name.startswith(skip) and (path := _module_path(name)) and path not in found:
+            found.add(path)
+            unvisited.extend(_read(path).imports)
     return found
 
 
@@ -76,10 +78,6 @@ def _reachable(roots: Iterable[str], skip: tuple[str, ...] = ()) -> set[str]:
 def _module_path(name: str) -> Path | None:
     stem = _PACKAGE.joinpath(*name.split(".")[1:])
     return next((p for p in (stem / "__init__.py", stem.with_suffix(".py")) if p.is_file()), None)
-
-
-def _module_source(name: str) -> _Source:
-    return _read(_module_path(name))
 
 
 @cache

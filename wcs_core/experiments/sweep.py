@@ -31,7 +31,7 @@ class SweepOutcome:
 
     `total` and `failed` count rows of the table. `computed` and `reused` count distinct trials,
     of which there are fewer when scenarios share a point. `trial_seconds` is the wall time spent
-    inside trials, and `busy_seconds` runs from the first ready worker to the last result.
+    inside trials, and `startup_seconds` that of starting and stopping the cluster.
     """
 
     total: int
@@ -39,7 +39,7 @@ class SweepOutcome:
     reused: int
     failed: int
     trial_seconds: float
-    busy_seconds: float
+    startup_seconds: float
 
 
 def run_sweep(
@@ -80,7 +80,7 @@ def run_sweep(
             "status and reason, and `wcs replay` runs one again."
         )
     return SweepOutcome(
-        total, computed, reused, statuses.total(), sweep.trial_seconds, sweep.busy_seconds
+        total, computed, reused, statuses.total(), sweep.trial_seconds, sweep.startup_seconds
     )
 
 
@@ -108,7 +108,7 @@ class _Sweep:
             fingerprint = code + code_fingerprint(spec.method, spec.dataset)
             self._keys.append(trial_key(spec.key(), fingerprint))
         self.table = TrialTable(self._keys)
-        self.trial_seconds = self.busy_seconds = 0.0
+        self.trial_seconds = self.startup_seconds = 0.0
 
     def reuse(self) -> int:
         """Take what the store has. Return the number of trials found."""
@@ -126,6 +126,7 @@ class _Sweep:
         backlog = Backlog(self._pending(to_run), planned.total())
         assignment = self._assignment(planned, image_sets, settings)
         say(f"{self._title}: {planned.total():,} trials to compute (cluster: {settings.kind}).")
+        opening = time.monotonic()
         with (
             open_cluster(
                 settings, min(cores, planned.total()), self._store.folder.parent
@@ -140,7 +141,8 @@ class _Sweep:
                 for finished in arrivals:
                     self._keep(finished, progress)
                 progress.show(dispatcher.slots)
-            self.busy_seconds = time.monotonic() - began if began else 0.0
+            ended = time.monotonic()
+        self.startup_seconds = (began or ended) - opening + time.monotonic() - ended
 
     def _pending(self, to_run: Sequence[bool]) -> Iterator[Pending]:
         for key, spec, run in zip(self._keys, self._specs(), to_run, strict=True):

@@ -1,0 +1,55 @@
+import sys
+from pathlib import Path
+
+import pytest
+
+# Workers import the scripted trials by name, so the helpers here are ordinary modules.
+sys.path.insert(0, str(Path(__file__).parent))
+
+
+@pytest.fixture
+def box(tmp_path):
+    from sandbox import Sandbox
+
+    with Sandbox(tmp_path / "driver") as sandbox:
+        yield sandbox
+
+
+@pytest.fixture(scope="session")
+def clean_run(tmp_path_factory):
+    """The folder of a sweep of the scripted trials that met no fault, on one core."""
+    from sandbox import Sandbox
+
+    with Sandbox(tmp_path_factory.mktemp("clean")) as sandbox:
+        sandbox.sweep().finish()
+    return sandbox
+
+
+@pytest.fixture
+def clean_table(clean_run):
+    return clean_run.table()
+
+
+@pytest.fixture
+def outside(tmp_path):
+    from sandbox import OutsideCluster, Sandbox
+
+    with Sandbox(tmp_path / "scheduler") as sandbox:
+        yield OutsideCluster(sandbox)
+
+
+@pytest.fixture(scope="session")
+def slurm():
+    from one_node_slurm import running_slurm
+
+    with running_slurm() as running:
+        yield running
+
+
+@pytest.fixture
+def slurm_box(slurm, tmp_path):
+    with slurm.sandbox(tmp_path / "login node") as sandbox:
+        yield sandbox
+    for job in slurm.jobs():
+        slurm.run(f"scancel {job}")
+    slurm.assert_queue_empties()
