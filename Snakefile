@@ -1,4 +1,4 @@
-"""The paper's experiments, from seeded trials to the report. See docs/results.md."""
+# The paper's experiments, from seeded trials to the report. See docs/results.md.
 
 
 include: "workflow/rules/common.smk"

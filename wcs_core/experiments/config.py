@@ -30,8 +30,7 @@ def load_config(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None 
     """
     changes = merge(*map(_read, files), _typed(overrides or {}))
     config = _extend(changes, ancestors=())
-    data_dir = config.get("data_dir") or os.environ.get("WCS_DATA") or "data"
-    config["data_dir"] = os.path.expanduser(data_dir) if isinstance(data_dir, str) else data_dir
+    config["data_dir"] = config.get("data_dir") or os.environ.get("WCS_DATA") or "data"
     if isinstance(config.get("skip"), str):
         config["skip"] = [name.strip() for name in config["skip"].split(",")]
     _check_schema(config)

@@ -6,7 +6,6 @@ Dask's workers import this module again, so each job imports what it needs itsel
 from __future__ import annotations
 
 import argparse
-import json
 import os
 import sys
 import traceback
@@ -23,27 +22,16 @@ from wcs_core.experiments.run_files import RunFiles
 ANALYSES = ("tables", "claims", "figures", "benchmark", "report")
 
 
-def check_data(run: RunFiles) -> None:
-    """See that every image set is there and fits its grids, and record what was found."""
-    from wcs_core.experiments.image_sets import image_sets_for
-    from wcs_core.experiments.plan import REPORT_STUDIES
-
-    found = {
-        name: {"digest": image_set.digest, "pairs": len(image_set.pairs)}
-        for name, image_set in image_sets_for(run.saved_config(), REPORT_STUDIES).items()
-    }
-    (run.results / "image_sets.json").write_text(json.dumps(found, indent=1), encoding="utf-8")
-
-
 def sweep(run: RunFiles, study: str, cores: int) -> None:
     """Compute the trials of a study that the store lacks, and write its table."""
     from wcs_core.experiments.cluster_settings import ClusterSettings
     from wcs_core.experiments.image_sets import image_sets_for
-    from wcs_core.experiments.plan import absent_peers, plan
+    from wcs_core.experiments.plan import REPORT_STUDIES, absent_peers, plan
     from wcs_core.experiments.sweep import run_sweep
 
     config = run.saved_config()
-    image_sets = image_sets_for(config, [study])
+    # Whichever study starts first checks the data of all, so that a gap costs no trial.
+    image_sets = image_sets_for(config, REPORT_STUDIES if study in REPORT_STUDIES else [study])
     if absent := absent_peers(config, study):
         print(
             f"Not installed, so left out of the {study}: {', '.join(absent)}. "
@@ -100,7 +88,6 @@ def _science(config: dict[str, Any]) -> dict[str, Any]:
 
 
 _PLAIN_JOBS = {
-    "check_data": check_data,
     "linear_steps": linear_steps,
     "examples": examples,
     "archive": RunFiles.archive_results,

@@ -15,9 +15,9 @@ from wcs_core.experiments.plan import absent_peers, series_of
 from wcs_core.experiments.spec import digest_of
 
 
-def study_trigger(config: Config, *studies: str) -> str:
-    """Hash the studies' settings, the user's image files, and the code that trials run."""
-    series = [one for study in studies for one in series_of(config, study)]
+def study_trigger(config: Config, study: str) -> str:
+    """Hash the study's settings, the user's image files, and the code that trials run."""
+    series = list(series_of(config, study))
     own_sets = config.get("image_pairs", {})
     own_files = [
         (path, _file_digest(Path(path).expanduser()))
@@ -28,7 +28,7 @@ def study_trigger(config: Config, *studies: str) -> str:
     return digest_of(
         [
             [(one.name, one.dataset, one.variant, one.methods, one.settings) for one in series],
-            [absent_peers(config, study) for study in studies],
+            absent_peers(config, study),
             config["seed"],
             own_files,
             all_code(),

@@ -13,7 +13,9 @@ from wcs_core.experiments.triggers import code_trigger, study_trigger
 min_version("9.0")
 
 try:
-    config = workflow_config(workflow.overwrite_configfiles, workflow.config_settings.config)
+    config = workflow_config(
+        workflow.overwrite_configfiles, workflow.config_settings.config
+    )
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
@@ -37,30 +39,27 @@ def job(name, arguments=""):
     return f"exec {JOB_COMMAND} {name} {RUN.name} --log {{log:q}} {arguments}"
 
 
-def resume_killed_jobs():
-    """Imply --rerun-incomplete. The setting exists only once the DAG is being built."""
+def resume_killed_jobs(wildcards):
+    """Imply --rerun-incomplete. An input function, as the setting does not exist before the DAG."""
     workflow.dag_settings.force_incomplete = True
+    return []
 
 
 def sweep_trigger(wildcards):
     return study_trigger(config, wildcards.study)
 
 
-def sweep_prerequisites(wildcards):
-    """The benchmark checks its own data, so that it can run without the other studies'."""
-    resume_killed_jobs()
-    if wildcards.study in REPORT_STUDIES:
-        return ancient(rules.check_data.output[0])
-    return []
-
-
 def captioned(path, category):
     caption = workflow_root() / "workflow" / "report" / f"{path.stem}.rst"
-    return report(str(path), caption=str(caption), category=category, labels={"file": path.name})
+    return report(
+        str(path), caption=str(caption), category=category, labels={"file": path.name}
+    )
 
 
 def tables(stems):
-    return [captioned(RUN.report / "tables" / f"{stem}.csv", "Tables") for stem in stems]
+    return [
+        captioned(RUN.report / "tables" / f"{stem}.csv", "Tables") for stem in stems
+    ]
 
 
 def figures(stems):
@@ -69,7 +68,9 @@ def figures(stems):
         for stem in stems
         for suffix in names.FIGURE_FORMATS
     ]
-    return [captioned(path, "Figures") if path.suffix == ".png" else path for path in paths]
+    return [
+        captioned(path, "Figures") if path.suffix == ".png" else path for path in paths
+    ]
 
 
 def benchmark_if_any(wildcards):

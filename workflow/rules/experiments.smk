@@ -1,27 +1,15 @@
-rule check_data:
-    """Stop before any trial if an image set is missing or too small for its grid."""
-    output:
-        RUN.results / "image_sets.json",
-    log:
-        LOGS / "check_data.log",
-    conda:
-        ENVIRONMENT
-    params:
-        depends_on=study_trigger(config, *REPORT_STUDIES),
-    shell:
-        job("check_data")
-
-
 rule sweep:
     """One study on its own Dask cluster. Finished trials outlive the job, in results/store."""
     input:
-        sweep_prerequisites,
+        resume_killed_jobs,
     output:
         RUN.results / "{study}.parquet",
     log:
         LOGS / "sweep_{study}.log",
     wildcard_constraints:
         study="|".join(STUDIES),
+    # Sweeps go first because each begins by checking the data.
+    priority: 1
     conda:
         ENVIRONMENT
     threads: workflow.cores
@@ -33,8 +21,6 @@ rule sweep:
 
 rule linear_steps:
     """Time the exact, the fast and the general LP step."""
-    input:
-        ancient(rules.check_data.output[0]),
     output:
         RUN.results / "linear_steps.parquet",
     log:
@@ -45,15 +31,15 @@ rule linear_steps:
         settings=config.get("linear_steps"),
         skipped="linear_steps" in config.get("skip", []),
         seed=config["seed"],
-        code=code_trigger("solvers", "instances/synthetic.py", "experiments/linear_steps.py"),
+        code=code_trigger(
+            "solvers", "instances/synthetic.py", "experiments/linear_steps.py"
+        ),
     shell:
         job("linear_steps")
 
 
 rule examples:
     """Solve the instances that the explanatory figures show."""
-    input:
-        ancient(rules.check_data.output[0]),
     output:
         RUN.results / "examples.npz",
     log:

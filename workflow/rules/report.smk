@@ -78,5 +78,3 @@ rule write_report:
         code=ANALYSIS_CODE,
     shell:
         job("report")
-
-
