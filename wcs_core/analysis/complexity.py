@@ -14,24 +14,28 @@ PAPER_RANGE = "time, paper range"
 WIDE_RANGE = "time, wide range"
 LARGEST_SIZES = "time, largest sizes"
 MEMORY = "peak memory"
-ESTIMATED_TIME = "estimated time"
+ESTIMATED_PAPER_RANGE = "estimated time, paper range"
+ESTIMATED_TIME = "estimated time, all sizes"
 STEP_TIME = "linear step alone"
 
 GENERAL_LP = "highs"
 LINEAR_STEP_LABELS = {
-    "exact": "exact assignment",
-    "fast": "fast step",
-    "highs": "general LP, simplex",
-    "highs-ipm": "general LP, interior point",
+    "exact": "exact",
+    "fast": "fast",
+    "highs": "LP, simplex",
+    "highs-ipm": "LP, interior point",
 }
 LARGEST_SIZE_COUNT = 4
+PAPER_SIZES = (20, 40)
 
+_ESTIMATE = "estimated: time of a sampled step times the steps of a real run, against M"
 _BASIS = {
     PAPER_RANGE: "measured: CPU time of whole trials against M",
     WIDE_RANGE: "measured: CPU time of whole trials against M",
     LARGEST_SIZES: "measured: CPU time of whole trials against M",
     MEMORY: "measured: peak bytes of whole trials against sqrt(MN)",
-    ESTIMATED_TIME: "estimated: time of a sampled step times the steps of a real run, against M",
+    ESTIMATED_PAPER_RANGE: _ESTIMATE,
+    ESTIMATED_TIME: _ESTIMATE,
     STEP_TIME: "measured: one linear step on gradients from real runs, against M",
 }
 _COLUMNS = [
@@ -73,6 +77,8 @@ def fit_all(results: Results) -> list[Fit]:
 
     steps = results.linear_steps.assign(problem="wcs")
     whole_run = (steps["step_seconds"] + steps["other_seconds"]) * steps["iterations"]
+    in_range = steps["M"].between(*PAPER_SIZES)
+    fits += _fits(ESTIMATED_PAPER_RANGE, steps, steps["M"], whole_run.where(in_range))
     fits += _fits(ESTIMATED_TIME, steps, steps["M"], whole_run)
     fits += _fits(STEP_TIME, steps, steps["M"], steps["step_seconds"])
     return fits

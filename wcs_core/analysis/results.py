@@ -77,20 +77,23 @@ def load_results(results_dir: Path, required: str = "trials") -> Results:
 
 def select(table: pd.DataFrame, **wanted: object) -> pd.DataFrame:
     """The rows whose columns equal the given values; a tuple or list means any of its items."""
+    keep = np.ones(len(table), dtype=bool)
     for column, value in wanted.items():
-        values = value if isinstance(value, tuple | list) else [value]
-        table = table[table[column].isin(values)]
-    return table
+        if keep.any():
+            keep &= (
+                table[column].isin(value if isinstance(value, tuple | list) else [value]).to_numpy()
+            )
+    return table if keep.all() else table[keep]
 
 
 def succeeded(trials: pd.DataFrame) -> pd.DataFrame:
     """The trials that have a result."""
-    return trials[trials["status"] == "ok"]
+    return select(trials, status="ok")
 
 
 def scored(trials: pd.DataFrame) -> pd.DataFrame:
     """The trials that count for accuracy; the others were run only to be timed."""
-    return trials[~trials["timing_only"]]
+    return select(trials, timing_only=False)
 
 
 def distinct(trials: pd.DataFrame) -> pd.DataFrame:

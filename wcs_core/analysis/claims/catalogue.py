@@ -183,7 +183,7 @@ def _time_slopes(wcs: pd.DataFrame, fits: list[Fit]) -> Iterator[Claim]:
             _slope_evidence(find_fit(fits, complexity.PAPER_RANGE, method), failed),
         )
         if method in ("rlx1", "rlx2"):
-            fit = find_fit(fits, complexity.ESTIMATED_TIME, method, complexity.GENERAL_LP)
+            fit = find_fit(fits, complexity.ESTIMATED_PAPER_RANGE, method, complexity.GENERAL_LP)
             yield Claim(
                 7,
                 f"{method}-lp",

@@ -40,6 +40,8 @@ def difference(
     trials: pd.DataFrame, method: str, others: Sequence[str], measure: str = "accuracy"
 ) -> Evidence:
     """`method` minus each of `others`, on the instances that both solved."""
+    if trials.empty:
+        return Evidence()
     rows = distinct(_rows_for(trials, [method, *others], measure))
     values = _by_instance(rows, measure)
     if method not in values:
@@ -54,6 +56,8 @@ def difference(
 
 def trend(sweep: pd.DataFrame, methods: Sequence[str], measure: str) -> Evidence:
     """The fitted change from one end of a sweep to the other, averaged over methods."""
+    if sweep["x"].nunique() < MIN_SWEEP_POINTS:
+        return Evidence()
     rows = _rows_for(sweep, methods, measure)
     values = _by_instance(rows, measure)
     curves = _curves(values)
@@ -76,6 +80,8 @@ def trend(sweep: pd.DataFrame, methods: Sequence[str], measure: str) -> Evidence
 
 def departures_from_mean(sweep: pd.DataFrame, methods: Sequence[str]) -> Evidence:
     """Log time at each point of a sweep, minus its mean over the sweep."""
+    if sweep["x"].nunique() < MIN_SWEEP_POINTS:
+        return Evidence()
     rows = _rows_for(sweep, methods, "seconds")
     curves = _curves(_by_instance(rows, "seconds"))
     if curves.shape[1] < MIN_SWEEP_POINTS:
@@ -86,6 +92,8 @@ def departures_from_mean(sweep: pd.DataFrame, methods: Sequence[str]) -> Evidenc
 
 def middle_advantage(density_sweep: pd.DataFrame, methods: Sequence[str]) -> Evidence:
     """Accuracy at densities near 0.5, minus that at each density far from it."""
+    if density_sweep.empty:
+        return Evidence()
     rows = _rows_for(density_sweep, methods, "accuracy")
     curves = _curves(_by_instance(rows, "accuracy"))
     density = np.round(curves.columns.to_numpy(dtype=float), 9)
@@ -102,11 +110,14 @@ def middle_advantage(density_sweep: pd.DataFrame, methods: Sequence[str]) -> Evi
 
 
 def part_in_whole_advantage(trials: pd.DataFrame, piw_method: str, wcs_method: str) -> Evidence:
-    """Accuracy on part-in-whole minus accuracy on WCS, over the scenarios that both have."""
+    """Accuracy on part-in-whole minus accuracy on WCS, at the noises and densities of both."""
     piw = scored(select(trials, problem="piw", method=piw_method))
     wcs = scored(select(trials, problem="wcs", method=wcs_method))
-    shared = sorted(set(piw["scenario"]) & set(wcs["scenario"]))
-    sides = [distinct(select(side, scenario=shared)) for side in (piw, wcs)]
+    if piw.empty or wcs.empty:
+        return Evidence()
+    setting = ["scenario", "noise", "density"]
+    shared = piw[setting].drop_duplicates().merge(wcs[setting].drop_duplicates())
+    sides = [distinct(side.merge(shared)) for side in (piw, wcs)]
     piw_means, wcs_means = (succeeded(side).groupby("run")["accuracy"].mean() for side in sides)
     return _evidence(pd.concat(sides), {"": estimate_mean(piw_means - wcs_means)})
 

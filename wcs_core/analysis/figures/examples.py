@@ -44,6 +44,7 @@ def formulation(examples: Examples) -> Figure:
             color=VERMILION,
             linestyle=(0, (3, 2.5)),
             linewidth=1.2,
+            connectionstyle="arc3,rad=-0.13",
             shrinkA=12,
             shrinkB=12,
             in_layout=False,
@@ -161,7 +162,7 @@ def _draw_matrix(axes: Axes, values: np.ndarray, *, binary: bool, top: float = 1
     if not binary:
         for i, j in np.argwhere(values):
             text = f"{values[i, j]:.2f}".replace("0.", ".", 1).replace("-", "−")
-            colour = "white" if shade[i, j] > 0.6 * top else INK
+            colour = "white" if shade[i, j] > 0.7 * top else INK
             axes.text(j + 0.5, i + 0.5, text, color=colour, size=7, ha="center", va="center")
     axes.set(aspect="equal", xticks=[], yticks=[], ylim=(len(values), 0))
     axes.grid(visible=False)

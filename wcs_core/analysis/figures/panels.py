@@ -17,33 +17,33 @@ _MAX_SIZE_TICKS = 7
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}" if value >= 1e-4 else f"{value:.0e}")
 
 
-def draw_series(axes: Axes, x: Sequence[float], y: Sequence[float], look: Look) -> None:
-    """One line of means."""
-    sns.lineplot(
-        x=np.asarray(x, dtype=float),
-        y=np.asarray(y, dtype=float),
-        estimator=None,
-        ax=axes,
-        **look.line(),
-    )
-
-
 def draw_sweep(axes: Axes, points: pd.DataFrame, measure: str) -> None:
     """One scenario's rows of the summary: a line a method, with its 95% band if it has one."""
     points = points.dropna(subset=[measure]).sort_values("x")
     if points.empty:
         mark_absent(axes)
         return
-    for method in in_order(points["method"], METHODS):
+    methods = in_order(points["method"], METHODS)
+    sns.lineplot(
+        points[["x", measure, "method"]],
+        x="x",
+        y=measure,
+        hue="method",
+        hue_order=methods,
+        estimator=None,
+        legend=False,
+        ax=axes,
+    )
+    for method, line in zip(methods, axes.lines, strict=True):
         rows, look = select(points, method=method), look_of(method)
-        draw_series(axes, rows["x"], rows[measure], look)
+        line.set(**look.line())
         if f"{measure}_low" in rows:
             low, high = rows[f"{measure}_low"], rows[f"{measure}_high"]
             if measure == "seconds":
                 # An interval that reaches zero has no place on a logarithmic axis.
                 low = low.where(low > 0)
             axes.fill_between(rows["x"], low, high, color=look.colour, alpha=0.1, linewidth=0)
-    axes.set_xlabel(swept_quantity(points))
+    axes.set(xlabel=swept_quantity(points), ylabel="")
     whole = bool((points["x"] % 1 == 0).all())
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=whole, steps=[1, 2, 5, 10]))
     if measure == "accuracy":
@@ -102,20 +102,19 @@ def slope_text(fit: Fit) -> str:
     return f"{slope.value:.1f}" + (f" ± {reach:.1f}" if np.isfinite(reach) else "")
 
 
-def draw_fits(
-    axes: Axes, fits: Sequence[tuple[Fit, str, Look]], *, unit: float = 1.0, title: str = "Slope"
-) -> None:
+def draw_fits(axes: Axes, fits: Sequence[tuple[Fit, str, Look]], *, unit: float = 1.0) -> None:
     """Labelled power laws on log-log axes, with the slopes in a legend beside the panel."""
     if not fits:
         mark_absent(axes)
         return
     for fit, label, look in fits:
-        draw_series(axes, fit.means.index, fit.means / unit, look)
-        axes.lines[-1].set_label(f"{label}  {slope_text(fit)}")
+        axes.plot(
+            fit.means.index, fit.means / unit, label=f"{label}: {slope_text(fit)}", **look.line()
+        )
     log_axis(axes, "y")
     log_size_axis(axes, [size for fit, _, _ in fits for size in fit.means.index])
     axes.legend(
-        title=title, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5, alignment="left"
+        title="Slope", loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5, alignment="left"
     )
 
 

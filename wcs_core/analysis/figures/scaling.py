@@ -41,7 +41,7 @@ def scaling_and_memory(fits: Sequence[Fit]) -> Figure:
         series = [
             (
                 fit,
-                LINEAR_STEP_LABELS.get(fit.linear_step, fit.linear_step).replace(", ", ",\n"),
+                LINEAR_STEP_LABELS.get(fit.linear_step, fit.linear_step),
                 _STEP_LOOKS.get(fit.linear_step, _OTHER_STEP),
             )
             for fit in fits

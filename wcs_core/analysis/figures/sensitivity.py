@@ -1,7 +1,5 @@
 """Accuracy and verdicts under each reading of what the paper leaves open."""
 
-import textwrap
-
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -25,10 +23,12 @@ from wcs_core.analysis.vocabulary import (
 
 _SYMBOLS = {REPRODUCED: "✓", CONTRADICTED: "✗", INCONCLUSIVE: "?"}
 _COLOURS = {REPRODUCED: "#A6DBC5", CONTRADICTED: "#F3B48F", INCONCLUSIVE: "#EBEBEB"}
+_MAX_UPRIGHT_LABELS = 12
 _SHORT_FORMS = {
     " is better than or comparable to ": " ≳ ",
     " is comparable to ": " ≈ ",
     " beats ": " > ",
+    " costs less than ": " cheaper than ",
     "every baseline": "baselines",
     " does better on part-in-whole than on WCS": " better on PIW",
     " does better on part-in-whole than RLX1 on WCS": " on PIW > RLX1",
@@ -49,7 +49,7 @@ def sensitivity_grid(accuracy: pd.DataFrame, verdicts: pd.DataFrame) -> Figure:
         )
         if len(rows)
     ]
-    heights = [0.3 * rows["variant"].nunique() + 1.3 for rows, _ in blocks]
+    heights = [0.3 * rows["variant"].nunique() + 1.5 for rows, _ in blocks]
     figure = new_figure(12.4, sum(heights) + 0.4)
     ratios = [rows["variant"].nunique() + 0.5 for rows, _ in blocks]
     grid = figure.subplots(len(blocks), 2, squeeze=False, height_ratios=ratios)
@@ -93,7 +93,7 @@ def _draw_accuracy(axes: Axes, rows: pd.DataFrame, readings: list[str]) -> None:
         xticklabels=False,
         yticklabels=False,
     )
-    _label_cells(axes, labels, readings)
+    _label_cells(axes, labels, readings, slanted=len(labels) > _MAX_UPRIGHT_LABELS)
     scope = f"{', '.join(datasets)}; {', '.join(map(problem_label, problems))}"
     axes.set_title(f"Accuracy ({scope})", loc="left")
 
@@ -121,22 +121,24 @@ def _draw_verdicts(axes: Axes, judged: pd.DataFrame, readings: list[str]) -> Non
             axes.add_patch(Rectangle((x + 0.05, y + 0.08), 0.9, 0.84, fill=False, ec=INK, lw=1.6))
     axes.invert_yaxis()
     axes.spines[:].set_visible(False)
-    _label_cells(axes, [_short_form(claim) for claim in claims["claim"]], [])
+    _label_cells(axes, [_short_form(claim) for claim in claims["claim"]], [], slanted=True)
     axes.set_title("Verdicts", loc="left")
 
 
 def _short_form(claim: str) -> str:
     for long, short in _SHORT_FORMS.items():
         claim = claim.replace(long, short)
-    return textwrap.fill(
-        claim.removeprefix("On the ").replace(" images,", ":"), 9, break_long_words=False
-    )
+    return claim.removeprefix("On the ").replace(" images,", ":")
 
 
-def _label_cells(axes: Axes, columns: list[str], rows: list[str]) -> None:
-    crowded = len(columns) > 12
-    labels = [label.replace("\n", " ") if crowded else label for label in columns]
+def _label_cells(axes: Axes, columns: list[str], rows: list[str], *, slanted: bool) -> None:
     positions = [index + 0.5 for index in range(len(columns))]
-    axes.set_xticks(positions, labels, size=8, rotation=90 if crowded else 0)
+    if slanted:
+        labels = [label.replace("\n", " ") for label in columns]
+        axes.set_xticks(
+            positions, labels, size=8.5, rotation=40, ha="right", rotation_mode="anchor"
+        )
+    else:
+        axes.set_xticks(positions, columns, size=8)
     axes.set_yticks([index + 0.5 for index in range(len(rows))], rows, rotation=0)
     axes.grid(visible=False)

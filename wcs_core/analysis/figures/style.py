@@ -127,4 +127,4 @@ def save_figure(figure: Figure, folder: Path, stem: str) -> None:
         metadata = {"CreationDate": None} if extension == "pdf" else {}
         figure.savefig(folder / f"{stem}.{extension}", dpi=_DOTS_PER_INCH, metadata=metadata)
         # Laying out is half the cost of saving, and once is enough.
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)

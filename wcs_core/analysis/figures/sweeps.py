@@ -51,17 +51,23 @@ def running_time(summary: pd.DataFrame, fits: Sequence[Fit]) -> Figure:
     ]
     for axes, scenario in zip(row, scenarios, strict=True):
         axes.set_title(scenario)
-        if scenario == "size" and size_fits:
-            continue
         panels.draw_sweep(axes, select(points, scenario=scenario), "seconds")
     if size_fits:
         axes = row[scenarios.index("size")]
-        panels.draw_fits(axes, panels.by_method(size_fits))
-        axes.set(title="size (log-log)", xlabel="Size M")
+        panels.log_size_axis(axes, select(points, scenario="size")["x"])
+        axes.set_title("size (log-log)")
+        slopes = [
+            Line2D([], [], label=f"{label}: {panels.slope_text(fit)}", **look.line())
+            for fit, label, look in panels.by_method(size_fits)
+        ]
+        figure.legend(
+            handles=slopes, title="Slope in size", loc="outside right center", alignment="left"
+        )
     for axes in row:
         panels.log_axis(axes, "y")
     row[0].set_ylabel("CPU seconds")
-    method_legend(figure, points["method"])
+    if len(size_fits) < points["method"].nunique():
+        method_legend(figure, points["method"])
     return figure
 
 
@@ -115,7 +121,7 @@ def objective_against_truth(summary: pd.DataFrame, objective: pd.DataFrame) -> F
         bottom.set(ylim=(-0.03, 1.03), xlabel=top.get_xlabel())
         top.set(title=f"{problem_label(problem)}, {scenario}", xlabel="")
     grid[0, 0].set_ylabel("Mean F")
-    grid[1, 0].set_ylabel("Share of instances with\nF found below the truth's")
+    grid[1, 0].set_ylabel("Share of instances\nbelow the truth's F")
     truth = Line2D([], [], label="truth", linewidth=2.6, alpha=0.6, **_TRUTH.line())
     method_legend(figure, points["method"], [truth])
     return figure

@@ -115,20 +115,21 @@ def complexity_part(fits: Sequence[Fit]) -> Iterator[Block]:
             "measured cost of a step, on gradients sampled from a real run, times that run's "
             "number of steps."
         )
+        columns = {
+            "Whole run, paper range (estimated)": complexity.ESTIMATED_PAPER_RANGE,
+            "Whole run, all sizes (estimated)": complexity.ESTIMATED_TIME,
+            "One linear step (measured)": complexity.STEP_TIME,
+        }
         yield Table(
-            [
-                "Method",
-                "Linear step",
-                "Slope of one linear step (measured)",
-                "Slope of a whole run (estimated)",
-                "Seconds at the largest size (estimated)",
-            ],
+            ["Method", "Linear step", *columns, "Seconds at the largest size (estimated)"],
             [
                 [
                     method_label(fit.method),
                     LINEAR_STEP_LABELS.get(fit.linear_step, fit.linear_step),
-                    _slope(find_fit(fits, complexity.STEP_TIME, fit.method, fit.linear_step)),
-                    _slope(fit),
+                    *(
+                        _slope(find_fit(fits, k, fit.method, fit.linear_step))
+                        for k in columns.values()
+                    ),
                     significant(fit.means.iloc[-1]),
                 ]
                 for fit in estimates

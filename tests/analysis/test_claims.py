@@ -1,0 +1,137 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from wcs_core.analysis import sensitivity
+from wcs_core.analysis.claims.evidence import difference
+from wcs_core.analysis.claims.verdicts import NOT_TESTED, judge_claims, overall_verdict
+from wcs_core.analysis.complexity import fit_all
+from wcs_core.analysis.report.fairness import ordering_callouts
+from wcs_core.analysis.results import Results
+
+POINT = {"noise": (0.05,)}
+
+
+def judge(tables):
+    fits = fit_all(Results(**tables, examples={}, provenance={}))
+    return judge_claims(tables["trials"], fits).set_index("id")
+
+
+def with_leads(make_trials, leads, **kwargs):
+    """RLX1 and RLX2 at one point, RLX1 ahead by the given amount in each run."""
+    trials = make_trials(len(leads), POINT, methods=("rlx1", "rlx2"), **kwargs)
+    trials["accuracy"] = np.column_stack([0.5 + np.array(leads), [0.5] * len(leads)]).ravel()
+    return trials
+
+
+def test_a_world_where_the_paper_is_right(tables):
+    claims = judge(tables)
+    assert set(claims["number"]) == set(range(1, 11))
+    assert list(claims.index[claims["number"] == 1]) == ["1:noise", "1:size", "1:outliers"]
+    # RLX2F is planted exactly on the margin, 0.05 below PGM.
+    assert claims.at["9:house-rlx2f", "verdict"] == "inconclusive"
+    assert set(claims.drop("9:house-rlx2f")["verdict"]) == {"reproduced"}
+    for name, effect in {"1:noise": -0.2, "4:rlx1": 0.1, "4:time": 1 / 3, "8:sm": 0.08}.items():
+        assert claims.at[name, "effect"] == pytest.approx(effect, abs=0.01)
+
+
+def test_a_world_where_the_paper_is_wrong(tables):
+    trials, scaling, steps = (tables[name] for name in ("trials", "scaling", "linear_steps"))
+    accuracy = 1 - trials["accuracy"] - 0.1 * (trials["method"] == "rlx1f")
+    seconds = np.exp(30 * trials["noise"] + (trials["M"] - trials["L"]) / 3) / trials["seconds"]
+    claims = judge(
+        tables
+        | {
+            "trials": trials.assign(accuracy=accuracy, seconds=seconds),
+            "scaling": scaling.assign(peak_bytes=scaling["N"] ** 3.0),
+            "linear_steps": steps.assign(iterations=1),
+        }
+    )
+    assert set(claims["verdict"]) == {"contradicted"}
+
+
+def test_too_few_runs_judge_nothing_but_still_show_effects(tables):
+    trials = tables["trials"]
+    claims = judge(tables | {"trials": trials[trials["run"] < 9]})
+    assert set(claims["verdict"]) == {"inconclusive"}
+    assert claims["note"].str.startswith("Too few trials").all()
+    assert claims["effect"].notna().all()
+
+
+def test_missing_methods_leave_their_claims_untested(make_trials):
+    claims = judge_claims(with_leads(make_trials, [0.1, 0.2] * 6), []).set_index("id")
+    assert claims.at["4:rlx1", "verdict"] == "reproduced"
+    assert list(claims.loc["3:rlx1", ["verdict", "note"]]) == ["inconclusive", NOT_TESTED]
+
+
+def test_differences_are_paired_and_count_a_shared_point_once(make_trials):
+    rng = np.random.default_rng(0)
+    leads = rng.normal(0.02, 0.01, 12)
+    trials = with_leads(make_trials, leads)
+    trials["accuracy"] += np.repeat(rng.uniform(-0.4, 0.4, 12), 2)
+    repeated = pd.concat([trials, trials.assign(scenario="size", x=30.0)])
+    found = difference(repeated, "rlx1", ["rlx2"])
+    assert found.trials == 24
+    expected = stats.ttest_1samp(leads, 0).confidence_interval()
+    assert found.estimates["against RLX2"].interval == pytest.approx(expected)
+
+
+def test_a_borderline_result_does_not_survive_the_correction(make_trials):
+    leads = np.array([0.17, -0.03] * 6)
+    claims = judge_claims(with_leads(make_trials, leads).assign(seconds=1.0), []).set_index("id")
+    row = claims.loc["4:rlx1"]
+    assert row["p_value"] == pytest.approx(stats.ttest_1samp(leads, 0).pvalue)
+    assert row["effect_low"] > 0
+    assert row["p_adjusted"] == pytest.approx(2 * row["p_value"])
+    assert row["verdict"] == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("lead", "spread", "verdict"),
+    [(-0.03, 0.01, "reproduced"), (0.1, 0.01, "contradicted"), (0.0, 0.3, "inconclusive")],
+)
+def test_comparable_needs_evidence_of_closeness(make_trials, lead, spread, verdict):
+    trials = with_leads(make_trials, [lead + spread, lead - spread] * 6)
+    trials["method"] = trials["method"].map({"rlx1": "rlx1f", "rlx2": "pgm"})
+    assert judge_claims(trials, []).set_index("id").at["3:rlx1f", "verdict"] == verdict
+
+
+def test_many_draws_from_few_image_pairs_are_too_few(make_trials):
+    trials = make_trials(60, POINT, methods=("rlx1", "pgm"), dataset="house", pairs=3)
+    row = judge_claims(trials, []).set_index("id").loc["9:house-rlx1"]
+    assert (row["verdict"], row["unit"], row["units"]) == ("inconclusive", "image pair", 3)
+
+
+def test_one_stronger_baseline_contradicts_the_image_claim(make_trials):
+    trials = make_trials(12, POINT, dataset="house", pairs=12)
+    trials.loc[trials["method"] == "ga", "accuracy"] = 0.95
+    row = judge_claims(trials, []).set_index("id").loc["9:house-rlx1"]
+    assert row["verdict"] == "contradicted"
+    assert "against GA" in row["note"]
+
+
+def test_many_failures_withhold_the_verdict(make_trials):
+    trials = with_leads(make_trials, [0.1, 0.2] * 10)
+    trials.loc[(trials["method"] == "rlx1") & (trials["run"] < 6), "status"] = "error"
+    row = judge_claims(trials, []).set_index("id").loc["4:rlx1"]
+    assert (row["verdict"], row["failed"], row["units"]) == ("inconclusive", 6, 14)
+
+
+def test_overall_verdict():
+    assert overall_verdict(["reproduced"] * 2) == "reproduced"
+    assert overall_verdict(["reproduced", "inconclusive"]) == "inconclusive"
+    assert overall_verdict(["reproduced", "inconclusive", "contradicted"]) == "contradicted"
+
+
+def test_sensitivity_finds_the_reading_that_gives_the_papers_ordering(tables):
+    study = tables["sensitivity"]
+    table = sensitivity.sensitivity_table(study)
+    turned = table[table["reversed"]]
+    assert set(zip(turned["variant"], turned["id"], strict=True)) == {
+        ("dzeta=0.05", "3:rlx1f"),
+        ("dzeta=0.05", "5:rlx1"),
+    }
+    assert "is reproduced under dzeta=0.05" in next(ordering_callouts(study, table)).lead
+    others = table[table["variant"] != "dzeta=0.05"]
+    assert "is not reproduced" in next(ordering_callouts(study, others)).lead
