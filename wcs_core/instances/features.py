@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter, map_coordinates
 
 from wcs_core.errors import InputError
 from wcs_core.instances.image_set import ImagePair
@@ -11,7 +12,10 @@ from wcs_core.instances.instance import Descriptors, Floats, Indices
 Grey = NDArray[np.uint8]
 
 DESCRIPTOR_LENGTH = 128
+ORIENTATION_BINS = 8
 PATCH_SIZE = 16.0
+GRADIENT_BLUR = 1.0
+CONTOUR_WINDOW = 2.0
 # SIFT's pyramid takes about 250 bytes a pixel, so larger photographs are examined at this size.
 LONGEST_SIDE = 1024
 # Keypoints closer than this share of the image's diagonal count as one place.
@@ -27,15 +31,17 @@ def detect_keypoints(grey: Grey, limit: int) -> tuple[Floats, Descriptors]:
     if limit < 1:
         raise InputError(f"The number of keypoints must be at least 1; got {limit}.")
     small, shrink = _shrunk(grey)
-    keypoints, descriptors = cv2.SIFT.create().detectAndCompute(small, None)
+    keypoints, found = cv2.SIFT.create().detectAndCompute(small, None)
     if not keypoints:
         return np.empty((0, 2)), np.empty((0, DESCRIPTOR_LENGTH), dtype=np.float32)
     points = (np.array([keypoint.pt for keypoint in keypoints]) + 0.5) / shrink - 0.5
-    # The later keys make the order independent of OpenCV's threads.
-    keys = [(-keypoint.response, keypoint.pt, keypoint.angle) for keypoint in keypoints]
-    ranked = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    descriptors = _unit_length(np.asarray(found, dtype=np.float32))
+    # A place can have several orientations. Prefer the one that most gradients point along,
+    # since that choice, unlike the first or the smallest angle, survives a rotation.
+    along = descriptors[:, ::ORIENTATION_BINS].sum(axis=1)
+    ranked = np.lexsort((*points.T, -along, [-keypoint.response for keypoint in keypoints]))
     kept = ranked[spread_out(points[ranked], SPACING * float(np.hypot(*grey.shape)), limit)]
-    return points[kept], _unit_length(np.asarray(descriptors, dtype=np.float32)[kept])
+    return points[kept], descriptors[kept]
 
 
 def sift_at(grey: Grey, points: Floats) -> Descriptors:
@@ -48,6 +54,21 @@ def sift_at(grey: Grey, points: Floats) -> Descriptors:
     keypoints = [cv2.KeyPoint(float(x), float(y), PATCH_SIZE, 0.0) for x, y in places]
     _, descriptors = cv2.SIFT.create().compute(small, keypoints)
     return _unit_length(np.asarray(descriptors, dtype=np.float32))
+
+
+def contours_at(grey: Grey, points: Floats) -> Floats:
+    """The angle of the contour's normal at each point, modulo pi, from the structure tensor."""
+    small, shrink = _shrunk(grey)
+    along_x, along_y = (
+        gaussian_filter(small.astype(np.float64), GRADIENT_BLUR, order=order)
+        for order in ((0, 1), (1, 0))
+    )
+    # Squaring doubles the angle, so the opposite gradients on the two sides of a line add up.
+    doubled = gaussian_filter((along_x + 1j * along_y) ** 2, CONTOUR_WINDOW)
+    places = (points + 0.5) * shrink - 0.5
+    return np.asarray(
+        np.angle(map_coordinates(doubled, places.T[::-1], order=1, mode="nearest")) / 2
+    )
 
 
 def check_inside(points: Floats, grey: Grey, image_name: str) -> None:
@@ -67,7 +88,8 @@ def described_pair(
 ) -> ImagePair:
     """Give inliers and outliers the same kind of descriptor, so that none stands out."""
     descriptors = sift_at(grey_g, points_g), sift_at(grey_h, points_h)
-    return ImagePair(name, inliers, points_g, points_h, *descriptors)
+    contours = contours_at(grey_g, points_g), contours_at(grey_h, points_h)
+    return ImagePair(name, inliers, points_g, points_h, *descriptors, *contours)
 
 
 def grey_of(image: NDArray[np.uint8]) -> Grey:

@@ -34,11 +34,11 @@ def image_instance(
     rows_g, places_g = _with_outliers(common, np.arange(pair.inliers, len(pair.points_g)), m, rng)
     rows_h, places_h = _with_outliers(common, np.arange(pair.inliers, len(pair.points_h)), n, rng)
     points_g, points_h = pair.points_g[rows_g], pair.points_h[rows_h]
-    g, h, cost, alpha, search_options = build_graphs(
-        points_g, points_h, pair.descriptors_g[rows_g], pair.descriptors_h[rows_h], model
-    )
+    descriptors = pair.descriptors_g[rows_g], pair.descriptors_h[rows_h]
+    contours = pair.contours_g[rows_g], pair.contours_h[rows_h]
+    g, h, cost, alpha, options = build_graphs(points_g, points_h, *descriptors, model, contours)
     truth = np.column_stack([places_g, places_h])[np.argsort(places_g)]
-    return Instance(g, h, size, cost, alpha, truth, points_g, points_h, pair.name, search_options)
+    return Instance(g, h, size, cost, alpha, truth, points_g, points_h, pair.name, options)
 
 
 def _with_outliers(

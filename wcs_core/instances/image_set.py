@@ -1,7 +1,7 @@
 """Image pairs reduced to points and descriptors: small enough to send to every worker."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,8 @@ class ImagePair:
     points_h: Floats
     descriptors_g: Descriptors
     descriptors_h: Descriptors
+    contours_g: Floats
+    contours_h: Floats
 
     def can_supply(self, m: int, n: int, size: int) -> bool:
         """Whether there are enough inliers and outliers for an instance of these sizes."""
@@ -47,8 +49,9 @@ class ImageSet:
         for pair in self.pairs:
             layout = (pair.name, pair.inliers, len(pair.points_g), len(pair.points_h))
             digest.update(repr(layout).encode())
-            for array in (pair.points_g, pair.points_h, pair.descriptors_g, pair.descriptors_h):
-                digest.update(np.ascontiguousarray(array).tobytes())
+            for field in fields(pair):
+                if isinstance(value := getattr(pair, field.name), np.ndarray):
+                    digest.update(value.tobytes())
         return digest.hexdigest()
 
     def eligible(self, m: int, n: int, size: int) -> list[int]:

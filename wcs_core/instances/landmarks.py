@@ -40,9 +40,13 @@ def landmark_pair(
 
 def _carry_over(points: Floats, sources: Floats, targets: Floats) -> Floats:
     """Move `points` by an affine fit to the landmarks plus its interpolated residual."""
-    centre, target_centre = sources.mean(axis=0), targets.mean(axis=0)
-    linear = np.linalg.lstsq(sources - centre, targets - target_centre, rcond=None)[0]
-    residuals = targets - (sources - centre) @ linear
+    centre = sources.mean(axis=0)
+    from_, to = sources - centre, targets - targets.mean(axis=0)
+    # Collinear landmarks say nothing about the other direction, so start from a similarity.
+    factor = np.vdot(from_ @ [1, 1j], to @ [1, 1j]) / np.sum(from_**2)
+    linear = np.array([[factor.real, factor.imag], [-factor.imag, factor.real]])
+    linear += np.linalg.lstsq(from_, to - from_ @ linear, rcond=0.01)[0]
+    residuals = targets - from_ @ linear
     # Unlike a thin-plate spline, this kernel also copes with collinear landmarks.
     bend = RBFInterpolator(sources, residuals, kernel="linear", degree=0, smoothing=1.0)
     return np.asarray((points - centre) @ linear + bend(points), dtype=np.float64)
