@@ -1,8 +1,10 @@
 import codecs
+import re
 
 import pytest
 
 from wcs_core.errors import InputError
+from wcs_core.experiments.bundle import workflow_root
 from wcs_core.experiments.config import load_config
 from wcs_core.experiments.plan import STUDIES, series_of
 from wcs_core.experiments.plan_checks import check_config
@@ -49,7 +51,7 @@ def test_names_stay_text_and_numbers_are_decimal(load):
 
 
 def test_the_command_line_wins_and_its_text_becomes_numbers(load):
-    config = load(CLEAN, name=2024, studies={"trials": {"runs": "3"}}, skip="stereo, warped")
+    config = load(CLEAN, name="2024", studies={"trials": {"runs": "3"}}, skip="stereo, warped")
     assert config["name"] == "2024"
     assert config["studies"]["trials"]["runs"] == 3
     assert {series.dataset for series in series_of(config, "trials")} == {"synthetic"}
@@ -121,3 +123,9 @@ def test_skip_drops_studies_scenarios_variants_methods_and_data_sets(load):
 def test_a_mistake_is_named(load, content, message):
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+def test_the_examples_in_the_manual_are_valid(load):
+    manual = (workflow_root() / "config/README.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
+    assert [load(example)["name"] for example in examples] == ["offline", "directed", "kitchen"]

@@ -2,6 +2,7 @@ import mmap
 import sys
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 
@@ -46,6 +47,21 @@ def test_the_row_agrees_with_the_public_interface():
     assert row["objective"] == pytest.approx(found.objective)
     assert row["true_objective"] == pytest.approx(at_truth.objective)
     assert row["peak_bytes"] is None
+
+
+def test_a_solve_that_had_to_compile_is_timed_again(monkeypatch):
+    run_trial(SPEC, {})
+    kernel, real_solve, calls = numba.njit(lambda: 1), trial.solve, []
+
+    def solve_with_a_new_kernel(*arguments):
+        calls.append(kernel())
+        return real_solve(*arguments)
+
+    monkeypatch.setattr(trial, "solve", solve_with_a_new_kernel)
+    run_trial(SPEC, {})
+    assert len(calls) == 2
+    run_trial(SPEC, {})
+    assert len(calls) == 3
 
 
 def test_weight_scale_scales_the_same_graphs():

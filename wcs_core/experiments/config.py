@@ -18,8 +18,8 @@ from wcs_core.experiments.yaml_file import read_mapping, typed
 
 Config = dict[str, Any]
 
-# Names and paths, which stay text even when they look like numbers.
-_TEXT_KEYS = ("name", "extends", "data_dir", "image_pairs")
+# Names, paths and accounts stay text even when they look like numbers.
+_TEXT_KEYS = ("name", "extends", "data_dir", "image_pairs", "cluster")
 _NO_BASE = "none"
 
 
@@ -59,11 +59,7 @@ def _merge_two(base: Config, changes: Mapping[str, Any]) -> Config:
 
 
 def _typed(raw: Mapping[str, Any]) -> Config:
-    config: Config = typed(raw)
-    for key in raw.keys() & _TEXT_KEYS:
-        # Snakemake has already made a number of `--config name=2024`.
-        config[key] = str(raw[key]) if isinstance(raw[key], int | float) else raw[key]
-    return config
+    return {key: value if key in _TEXT_KEYS else typed(value) for key, value in raw.items()}
 
 
 def _read(path: Path) -> Config:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import os
 import shlex
 import sys
@@ -27,22 +28,27 @@ def workflow_config(files: Sequence[Path], overrides: Mapping[str, Any]) -> Conf
     last of two equal keys for the only one.
     """
     from_reproduce = filter(None, os.environ.get(CONFIG_FILES_VARIABLE, "").split(os.pathsep))
-    overrides = merge(_profile_cluster(), overrides)
+    is_command_line = "snakemake" in sys.argv[0]
+    arguments = get_argument_parser().parse_known_args(sys.argv[1:] if is_command_line else [])[0]
+    overrides = merge(_profile_cluster(arguments), overrides, _names_as_typed(arguments))
     config = load_config([*map(Path, from_reproduce), *files], overrides)
     check_config(config)
     ClusterSettings.from_config(config.get("cluster", {}))
     return config
 
 
-def _profile_cluster() -> Config:
+def _names_as_typed(arguments: argparse.Namespace) -> Config:
+    """Undo Snakemake's reading of `--config name=1.10` as the number 1.1."""
+    entries = (entry.partition("=") for entry in arguments.config or ())
+    return {key: text.strip("'\"") for key, _, text in entries if key in ("name", "data_dir")}
+
+
+def _profile_cluster(arguments: argparse.Namespace) -> Config:
     """The profile's `cluster` section.
 
     Snakemake drops a profile's whole `config` when the command line has a `--config`, which
     would move a Slurm run onto the login node without a word.
     """
-    if "snakemake" not in sys.argv[0]:
-        return {}
-    arguments = get_argument_parser().parse_known_args()[0]
     profiles = [*(arguments.profile or []), arguments.workflow_profile]
     profiles = [profile for profile in profiles if profile not in (None, "none")]
     if not profiles:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
+from numba.core.event import install_recorder
 
 from wcs_core.api import match
 from wcs_core.experiments.memory import ResidentGrowth, traced_peak
@@ -40,10 +41,15 @@ def run_trial(spec: TrialSpec, image_sets: Mapping[str, ImageSet]) -> dict[str, 
     """Compute the `RESULT_COLUMNS` of a trial. `seconds` is the CPU time of the solve alone."""
     _warm_up(spec, image_sets)
     instance = build_instance(spec.instance, image_sets)
-    growth = ResidentGrowth() if spec.measure_memory else None
-    start = time.thread_time()  # A worker's other threads talk to the scheduler meanwhile.
-    pairs, iterations = solve(spec, instance)
-    seconds = time.thread_time() - start
+    for _attempt in range(2):
+        growth = ResidentGrowth() if spec.measure_memory else None
+        with install_recorder("numba:compiler_lock") as compiling:
+            start = time.thread_time()  # A worker's other threads talk to the scheduler.
+            pairs, iterations = solve(spec, instance)
+            seconds = time.thread_time() - start
+        # A hard instance can need a kernel that the warm-up never reached. Then time it again.
+        if not compiling.buffer:
+            break
     peak = None if growth is None else _peak_bytes(spec, instance, seconds, growth.peak())
     return {
         "pair": instance.pair,
