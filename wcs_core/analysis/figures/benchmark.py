@@ -29,7 +29,8 @@ def accuracy_against_time(summary: pd.DataFrame) -> Figure:
         methods_at_case = points.groupby("x")["method"].transform("size")
         shared = points[methods_at_case == points["method"].nunique()]
         for method, cases in points.groupby("method", sort=False):
-            marks = look_of(method).line() | {"linestyle": ""}
+            marks = look_of(method).line()
+            marks["linestyle"] = ""
             size = marks.pop("markersize")
             axes.plot(
                 cases["seconds"], cases["accuracy"], markersize=0.7 * size, alpha=0.4, **marks

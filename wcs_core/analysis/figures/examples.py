@@ -12,13 +12,13 @@ from matplotlib.patches import ConnectionPatch
 from matplotlib.patheffects import withStroke
 from skimage.data import stereo_motorcycle
 
-from wcs_core.analysis.figures.style import BLUE, INK, VERMILION, new_figure
+from wcs_core.analysis.figures.style import BLUE, INK, VERMILION, Look, new_figure
 from wcs_core.analysis.vocabulary import method_label
 
 Examples = Mapping[str, np.ndarray]
 
 _PALE = "#BBBBBB"
-_RIGHT, _WRONG = "#35E0FF", "#FF5A36"
+_RIGHT, _WRONG = Look("#35E0FF", ""), Look("#FFB000", "", (4, 2))
 _PHOTO_GAP = 16
 
 
@@ -30,11 +30,12 @@ def formulation(examples: Examples) -> Figure:
     points_g, points_h = examples["small_points_g"], examples["small_points_h"]
     _draw_graph(left, examples["small_g"], points_g, pairs[:, 0], "g")
     _draw_graph(right, examples["small_h"], points_h, pairs[:, 1], "h")
-    low, high = np.min([*points_g, *points_h], axis=0), np.max([*points_g, *points_h], axis=0)
-    margin = 0.12 * (high - low)
-    for axes, title in ((left, f"G, M = {len(points_g)}"), (right, f"H, N = {len(points_h)}")):
-        xlim, ylim = zip(low - margin, high + margin, strict=True)
-        axes.set(title=title, xlim=xlim, ylim=ylim)
+    # One scale for both graphs, so that matched subgraphs look alike.
+    reach = 0.6 * np.maximum(np.ptp(points_g, axis=0), np.ptp(points_h, axis=0))
+    for axes, points, name in ((left, points_g, "G, M"), (right, points_h, "H, N")):
+        centre = (points.min(axis=0) + points.max(axis=0)) / 2
+        xlim, ylim = zip(centre - reach, centre + reach, strict=True)
+        axes.set(title=f"{name} = {len(points)}", xlim=xlim, ylim=ylim)
     for i, a in pairs:
         link = ConnectionPatch(
             points_g[i],
@@ -110,19 +111,16 @@ def photograph_matches(examples: Examples) -> Figure:
     for graph, points in ((examples["photo_g"], points_g), (examples["photo_h"], points_h)):
         edges = list(points[np.argwhere(np.triu(graph + graph.T, 1))])
         axes.add_collection(LineCollection(edges, colors="white", linewidths=0.5, alpha=0.55))
-        axes.scatter(*points.T, s=18, color="white", edgecolor=INK, linewidth=0.6, zorder=4)
-    handles = []
+        axes.plot(*points.T, "o", color="white", markeredgecolor=INK, markersize=4.5, zorder=4)
+    solver = method_label(str(examples["photo_method"]))
+    handles = [Line2D([], [], linestyle="", label=f"{solver}:")]
     outline = [withStroke(linewidth=2.2, foreground="black", alpha=0.5)]
-    for name, chosen, colour, dash in (
-        ("right", correct, _RIGHT, "-"),
-        ("wrong", ~correct, _WRONG, "--"),
-    ):
+    for name, chosen, look in (("right", correct, _RIGHT), ("wrong", ~correct, _WRONG)):
         for i, a in pairs[chosen]:
             ends = np.array([points_g[i], points_h[a]]).T
-            axes.plot(*ends, color=colour, linestyle=dash, linewidth=1.1, path_effects=outline)
-        handles.append(Line2D([], [], color=colour, linestyle=dash, label=f"{chosen.sum()} {name}"))
-    name = Line2D([], [], linestyle="", label=f"{method_label(str(examples['photo_method']))}:")
-    figure.legend(handles=[name, *handles], loc="outside upper center", ncols=3)
+            axes.plot(*ends, linewidth=1.1, path_effects=outline, **look.line())
+        handles.append(Line2D([], [], label=f"{chosen.sum()} {name}", **look.line()))
+    figure.legend(handles=handles, loc="outside upper center", ncols=3)
     return figure
 
 
@@ -139,10 +137,9 @@ def _draw_graph(
     for i, j in np.argwhere(np.triu(weights + weights.T, 1)):
         common = inside[i] and inside[j]
         axes.plot(*points[[i, j]].T, color=BLUE if common else _PALE, lw=2.4 if common else 1.1)
-    faces = np.where(inside, BLUE, "white")
-    axes.scatter(*points.T, s=470, c=faces, edgecolors=np.where(inside, BLUE, _PALE), zorder=3)
     for i, (x, y) in enumerate(points):
-        colour = "white" if inside[i] else INK
+        face, rim, colour = (BLUE, BLUE, "white") if inside[i] else ("white", _PALE, INK)
+        axes.plot(x, y, "o", color=face, markeredgecolor=rim, markersize=22, zorder=2.5)
         axes.text(x, y, f"{letter}{i + 1}", color=colour, ha="center", va="center_baseline")
     axes.set_axis_off()
 

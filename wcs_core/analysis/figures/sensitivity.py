@@ -24,12 +24,13 @@ from wcs_core.analysis.vocabulary import (
 _SYMBOLS = {REPRODUCED: "✓", CONTRADICTED: "✗", INCONCLUSIVE: "?"}
 _COLOURS = {REPRODUCED: "#A6DBC5", CONTRADICTED: "#F3B48F", INCONCLUSIVE: "#EBEBEB"}
 _MAX_UPRIGHT_LABELS = 12
+_MAX_UPRIGHT_CLAIMS = 5
 _SHORT_FORMS = {
     " is better than or comparable to ": " ≳ ",
     " is comparable to ": " ≈ ",
     " beats ": " > ",
     " costs less than ": " cheaper than ",
-    "every baseline": "baselines",
+    " every baseline": "\nbaselines",
     " does better on part-in-whole than on WCS": " better on PIW",
     " does better on part-in-whole than RLX1 on WCS": " on PIW > RLX1",
 }
@@ -121,14 +122,19 @@ def _draw_verdicts(axes: Axes, judged: pd.DataFrame, readings: list[str]) -> Non
             axes.add_patch(Rectangle((x + 0.05, y + 0.08), 0.9, 0.84, fill=False, ec=INK, lw=1.6))
     axes.invert_yaxis()
     axes.spines[:].set_visible(False)
-    _label_cells(axes, [_short_form(claim) for claim in claims["claim"]], [], slanted=True)
+    _label_cells(
+        axes,
+        [_short_form(claim) for claim in claims["claim"]],
+        [],
+        slanted=len(columns) > _MAX_UPRIGHT_CLAIMS,
+    )
     axes.set_title("Verdicts", loc="left")
 
 
 def _short_form(claim: str) -> str:
     for long, short in _SHORT_FORMS.items():
         claim = claim.replace(long, short)
-    return claim.removeprefix("On the ").replace(" images,", ":")
+    return claim.removeprefix("On the ").replace(" images, ", ":\n")
 
 
 def _label_cells(axes: Axes, columns: list[str], rows: list[str], *, slanted: bool) -> None:

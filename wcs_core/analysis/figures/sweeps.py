@@ -50,12 +50,12 @@ def running_time(summary: pd.DataFrame, fits: Sequence[Fit]) -> Figure:
         if (fit.kind, fit.problem) == (PAPER_RANGE, "wcs") and fit.method in PAPER_METHODS
     ]
     for axes, scenario in zip(row, scenarios, strict=True):
-        axes.set_title(scenario)
+        axes.set_title(f"WCS, {scenario}")
         panels.draw_sweep(axes, select(points, scenario=scenario), "seconds")
     if size_fits:
         axes = row[scenarios.index("size")]
         panels.log_size_axis(axes, select(points, scenario="size")["x"])
-        axes.set_title("size (log-log)")
+        axes.set_title("WCS, size (log-log)")
         slopes = [
             Line2D([], [], label=f"{label}: {panels.slope_text(fit)}", **look.line())
             for fit, label, look in panels.by_method(size_fits)
@@ -136,7 +136,9 @@ def _accuracy_grid(
     points: pd.DataFrame, scenarios: list[str], panel_width: float, prefix: str
 ) -> Figure:
     figure = new_figure(panel_width * len(scenarios), _PANEL_HEIGHT * len(PROBLEMS))
-    for row, problem in zip(figure.subfigures(len(PROBLEMS)), PROBLEMS, strict=True):
+    for row, problem in zip(
+        figure.subfigures(len(PROBLEMS), squeeze=False).flat, PROBLEMS, strict=True
+    ):
         title = f"{prefix}{problem_label(problem)}"
         _accuracy_row(row, select(points, problem=problem), scenarios, title)
     return figure

@@ -38,10 +38,10 @@ def search_part(trials: pd.DataFrame) -> Iterator[Block]:
     """`search` against the most accurate of the paper's methods, on the paper's experiments."""
     rows = distinct(scored(succeeded(trials)))
     if select(rows, method=SEARCH).empty:
-        yield Paragraph("The method search is not among this run's main trials.")
+        yield Paragraph("The method “search” is not among this run's main trials.")
         return
     yield Paragraph(
-        "The method search is this project's own minimiser of the paper's F. It is not in the "
+        "The method “search” is this project's own minimiser of the paper's F. It is not in the "
         "paper and plays no part in the verdicts. Here it meets the paper's methods on the same "
         "instances."
     )
@@ -72,7 +72,9 @@ def benchmark_part(trials: pd.DataFrame) -> Iterator[Block]:
     """`search` against other libraries, and plainly where they win."""
     yield Heading("Other libraries", 3)
     if trials.empty:
-        yield Paragraph("The benchmark is not part of this run. The target benchmark adds it.")
+        yield Paragraph(
+            "The benchmark is not part of this run. The workflow's “benchmark” target adds it."
+        )
         return
     table = benchmark.comparison_table(trials)
     compared = table.dropna(subset=["best_peer"])

@@ -29,7 +29,7 @@ _TONES = {
     **dict.fromkeys(("inconclusive", "not measured", "tie", "too few trials"), "neutral"),
 }
 # Above this size a PNG is probably a photograph, which JPEG stores far better.
-_LARGEST_EMBEDDED_PNG = 600_000
+_LARGEST_PLOT_BYTES = 900_000
 _MARKUP = re.compile(r"([\\`*_\[\]<>|$&#~])")
 
 
@@ -54,13 +54,16 @@ def render_markdown(blocks: Sequence[Block]) -> str:
 def _data_address(path: Path) -> str:
     if not path.is_file():
         raise InputError(f"{path} is missing: draw the figures before writing the report.")
-    kind, content = "png", path.read_bytes()
-    if len(content) > _LARGEST_EMBEDDED_PNG:
-        buffer = io.BytesIO()
-        with Image.open(path) as image:
-            image.convert("RGB").save(buffer, "JPEG", quality=90, subsampling=0)
-        kind, content = "jpeg", buffer.getvalue()
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+    buffer = io.BytesIO()
+    kind = "jpeg" if path.stat().st_size > _LARGEST_PLOT_BYTES else "png"
+    with Image.open(path) as image:
+        picture = image.convert("RGB")
+    if kind == "jpeg":
+        picture.save(buffer, kind, quality=90, subsampling=0)
+    else:
+        # A plot loses nothing visible with 256 colours, and shrinks to a third.
+        picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, kind)
+    return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
 
 
 def _markdown(block: Block) -> str:

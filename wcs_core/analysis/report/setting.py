@@ -72,7 +72,7 @@ def departures(summary: pd.DataFrame) -> Iterator[Block]:
     )
     if datasets:
         yield Table(
-            ["Image set", "What it is", "Used a point"],
+            ["Image set", "What it is", "Used at each grid point"],
             [
                 [
                     name,
@@ -82,7 +82,7 @@ def departures(summary: pd.DataFrame) -> Iterator[Block]:
                 for name in datasets
             ],
         )
-    yield Bullets([*_METHOD_DEPARTURES, ("Runs a point", _run_counts(summary))])
+    yield Bullets([*_METHOD_DEPARTURES, ("Each grid point", _run_counts(summary))])
 
 
 def provenance(results: Results) -> Iterator[Block]:
@@ -124,4 +124,4 @@ def _run_counts(summary: pd.DataFrame) -> str:
         for purpose, runs in counts.items()
         if len(runs)
     ]
-    return f"are {listing(parts) or 'none'}."
+    return f"has {listing(parts) or 'no runs'}."

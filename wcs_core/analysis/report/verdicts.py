@@ -65,8 +65,8 @@ def details(claims: pd.DataFrame) -> Iterator[Block]:
     yield Paragraph(
         f"“Comparable” means within {COMPARABLE} in accuracy. “Stable” means that no point of a "
         f"sweep is further than a factor of {STABLE} from the sweep's mean time. Intervals are "
-        f"plain 95% intervals. Verdicts also pass Holm's correction at {LEVEL} over the "
-        f"{counted(int(claims['p_value'].notna().sum()), 'test')} made, so an interval that only "
+        f"plain 95% intervals. Verdicts also pass Holm's correction at {LEVEL} over all "
+        "the statements tested, so an interval that only "
         "just clears its bound can be inconclusive. The tests and p-values are in "
         "tables/claims.csv."
     )
