@@ -78,5 +78,6 @@ def significant(value: float) -> str:
 
 def with_interval(value: float, low: float, high: float, style: str = ".2f") -> str:
     """A number and its interval, if it has one."""
-    interval = f" [{number(low, style)}, {number(high, style)}]" if math.isfinite(low) else ""
-    return number(value, style) + interval
+    if not math.isfinite(low):
+        return number(value, style)
+    return f"{number(value, style)} [{number(low, style)},\N{NO-BREAK SPACE}{number(high, style)}]"
