@@ -31,6 +31,6 @@ def run_ipfp(problem: Problem, options: AffinityOptions, *, spectral_start: bool
     shape = {"n1max": m, "n2max": n, "backend": "numpy"}
     # pygmtools divides by the step's curvature, which is zero at a fixed point.
     with np.errstate(divide="ignore", invalid="ignore"):
-        start = pygmtools.sm(k, **shape) if spectral_start and k.max() > 0 else None
+        start = pygmtools.sm(k, **shape)[None] if spectral_start and k.max() > 0 else None
         scores = pygmtools.ipfp(k, x0=start, **shape)
     return best_supported(k, scores, problem.size)

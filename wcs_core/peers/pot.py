@@ -3,13 +3,16 @@
 With unit mass on every node and a mass of L to move, its objective on partial permutations is F.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wcs_core.problem import FloatArray, IntArray, Problem
 from wcs_core.solvers.assignment import assign
 from wcs_core.solvers.baselines.settings import require_count, require_positive
+
+# POT's stopping test is relative, so it never fires once the objective is zero.
+MAX_ITERATIONS = 1000
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,9 @@ def solve(problem: Problem, options: Options, seed: int) -> IntArray:
     from ot import gromov
 
     m, n = problem.cost.shape
-    cost = options.label_weight * problem.cost
-    weighted = Problem(
-        problem.a, problem.b, cost, problem.allowed, problem.alpha, problem.size, problem.fixed
-    )
+    # POT moves more than the mass asked for if a cost is negative.
+    cost = options.label_weight * (problem.cost - problem.cost.min())
+    objective = replace(problem, cost=cost).objective
     rng = np.random.default_rng(seed)
     candidates = []
     for start in range(options.starts):
@@ -49,9 +51,12 @@ def solve(problem: Problem, options: Options, seed: int) -> IntArray:
             m=problem.size,
             alpha=problem.alpha,
             G0=_random_plan(m, n, problem.size, rng) if start else None,
+            numItermax=MAX_ITERATIONS,
         )
         candidates.append(assign(-plan, problem.size))
-    return min(candidates, key=weighted.objective)
+        if objective(candidates[-1]) == 0:
+            break
+    return min(candidates, key=objective)
 
 
 def _random_plan(m: int, n: int, size: int, rng: np.random.Generator) -> FloatArray:

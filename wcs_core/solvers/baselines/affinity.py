@@ -51,10 +51,11 @@ class Affinity:
 
     def edge_product(self, x: FloatArray) -> FloatArray:
         """Kx without K's diagonal, for an M×N matrix x with entries in [0, 1]."""
-        product = _gather_support(self.table, *self.arcs_g, *self.arcs_h, x)
+        single = np.where(x > _NEGLIGIBLE, x, 0.0).astype(np.float32)
+        product = _gather_support(self.table, *self.arcs_g, *self.arcs_h, single)
         product += sum(u @ x @ v.T for u, v in self.separable)
         if self.directed:
-            product += _gather_support(self.table, *self.arcs_g[::-1], *self.arcs_h[::-1], x)
+            product += _gather_support(self.table, *self.arcs_g[::-1], *self.arcs_h[::-1], single)
             product += sum(u.T @ x @ v for u, v in self.separable)
             product *= 0.5
         return self.alpha * product
@@ -157,18 +158,17 @@ def _gather_support(
     heads_g: NDArray[np.uint32],
     tails_h: NDArray[np.uint32],
     heads_h: NDArray[np.uint32],
-    x: FloatArray,
+    x: NDArray[np.float32],
 ) -> FloatArray:
     """y[i, a] = sum over arcs i->j and a->b of table[i->j, a->b] * x[j, b].
 
     x is first spread over H's arcs, so that the inner loop runs along contiguous rows.
     """
     m, arc_count = len(x), len(tails_h)
-    single = np.where(x > _NEGLIGIBLE, x, 0.0).astype(np.float32)
     at_head = np.empty((m, arc_count), dtype=np.float32)
     for j in range(m):
         for f in range(arc_count):
-            at_head[j, f] = single[j, heads_h[f]]
+            at_head[j, f] = x[j, heads_h[f]]
     at_tail = np.zeros((m, arc_count), dtype=np.float32)
     for e in range(len(tails_g)):
         total, weights, source = at_tail[tails_g[e]], table[e], at_head[heads_g[e]]

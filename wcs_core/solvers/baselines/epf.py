@@ -46,7 +46,7 @@ class Options:
         max_steps: The cap on Frank–Wolfe steps for each λ.
     """
 
-    dlambda: float = 0.01
+    dlambda: float = 0.005
     max_steps: int = 20
 
     def __post_init__(self) -> None:

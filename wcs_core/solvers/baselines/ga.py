@@ -23,7 +23,8 @@ _SMALLEST_EXPONENT = -300.0  # Keeps clear of slow subnormal numbers.
 class Options(AffinityOptions):
     """The settings of GA: those of its affinity."""
 
-    width: float = 0.1
+    affinity: str = "all"
+    label_weight: float = 3.0
 
 
 def solve(problem: Problem, options: Options, control: Control) -> Solution:
@@ -57,53 +58,41 @@ def benefit(affinity: Affinity, x: FloatArray) -> FloatArray:
     return affinity.edge_product(x) + affinity.diagonal
 
 
-@kernel(fastmath=REORDER_SUMS)
 def softassign(exponent: FloatArray, allowed: BoolArray) -> FloatArray:
     """exp(exponent) with a slack row and column of ones, normalised by rows and columns in turn."""
     m, n = exponent.shape
-    x = _exponential_with_slack(exponent, allowed)
-    column_sums = np.empty(n)
-    for _ in range(MAX_NORMALISATIONS):
-        previous = x.copy()
-        column_sums[:] = x[m, :n]
-        for i in range(m):
-            scale = 1.0 / x[i].sum()
-            x[i, n] *= scale
-            for a in range(n):
-                x[i, a] *= scale
-                column_sums[a] += x[i, a]
-        column_scales = 1.0 / column_sums
-        for i in range(m + 1):
-            for a in range(n):
-                x[i, a] *= column_scales[a]
-        if _is_close(x.ravel(), previous.ravel(), NORMALISATION_TOLERANCE):
-            break
+    x = np.zeros((m + 1, n + 1))
+    x[:m, :n] = np.where(allowed, exponent, -np.inf)
+    # Against overflow. The first normalisation of the rows undoes it.
+    x -= x.max(axis=1, keepdims=True)
+    np.exp(np.maximum(x, _SMALLEST_EXPONENT, out=x), out=x)
+    x[:m, :n] *= allowed
+    _normalise(x, np.empty_like(x), np.empty(n))
     return x[:m, :n].copy()
 
 
 @kernel(fastmath=REORDER_SUMS)
-def _exponential_with_slack(exponent: FloatArray, allowed: BoolArray) -> FloatArray:
-    """Each row is divided by its largest entry against overflow; normalising it undoes that."""
-    m, n = exponent.shape
-    x = np.zeros((m + 1, n + 1))
-    x[m, :n] = 1.0
-    for i in range(m):
-        largest = 0.0
+def _normalise(x: FloatArray, by_rows: FloatArray, column_sums: FloatArray) -> None:
+    """Sinkhorn's iteration in place. The slacks take part in the sums, but have no sum to meet."""
+    m, n = x.shape[0] - 1, x.shape[1] - 1
+    for _ in range(MAX_NORMALISATIONS):
         for a in range(n):
-            if allowed[i, a]:
-                largest = max(largest, exponent[i, a])
-        x[i, n] = np.exp(max(-largest, _SMALLEST_EXPONENT))
-        for a in range(n):
-            if allowed[i, a]:
-                x[i, a] = np.exp(max(exponent[i, a] - largest, _SMALLEST_EXPONENT))
-    return x
-
-
-@kernel(fastmath=REORDER_SUMS)
-def _is_close(first: FloatArray, second: FloatArray, tolerance: float) -> bool:
-    distance = 0.0
-    for k in range(len(first)):
-        distance += abs(first[k] - second[k])
-        if distance >= tolerance:
-            return False
-    return True
+            by_rows[m, a] = column_sums[a] = x[m, a]
+        change = 0.0
+        for i in range(m):
+            row_sum = 0.0
+            for a in range(n + 1):
+                row_sum += x[i, a]
+            scale = 1.0 / row_sum
+            for a in range(n):
+                by_rows[i, a] = scale * x[i, a]
+                column_sums[a] += by_rows[i, a]
+            change += abs(scale - 1) * x[i, n]
+            x[i, n] *= scale
+        for i in range(m + 1):
+            for a in range(n):
+                entry = by_rows[i, a] / column_sums[a]
+                change += abs(entry - x[i, a])
+                x[i, a] = entry
+        if change < NORMALISATION_TOLERANCE:
+            return

@@ -31,7 +31,9 @@ _FLOOR = 1e-9
 class Options(AffinityOptions):
     """The settings of PGM: those of its affinity."""
 
-    width: float = 0.1
+    width: float = 0.05
+    label_width: float = 0.5
+    label_weight: float = 30.0
 
 
 def solve(problem: Problem, options: Options, control: Control) -> Solution:
@@ -48,13 +50,16 @@ def marginals(problem: Problem, options: Options) -> FloatArray:
 
 
 def project(y: FloatArray, size: int, control: Control) -> tuple[FloatArray, int, str]:
-    """Dual coordinate ascent. Returns X, the number of cycles and why they stopped."""
+    """Meet the rows, the columns and the total in turn. Returns X, the cycles and why they end."""
     u, v, w = np.zeros(y.shape[0]), np.zeros(y.shape[1]), float(y.sum()) / size
     transposed = np.ascontiguousarray(y.T)
     x = y / w
     for cycle in range(1, MAX_CYCLES + 1):
-        previous = x
-        x, w = _cycle(y, transposed, u, v, w, float(size))
+        _meet_rows(y, v + w, u)
+        _meet_rows(transposed, u + w, v)
+        offsets = u[:, None] + v
+        w = _multiplier(y.ravel(), offsets.ravel(), float(size), w, -np.inf)
+        previous, x = x, y / np.where(y > 0, offsets + w, 1.0)
         if np.abs(x - previous).max() < TOLERANCE:
             return x, cycle, "converged"
         if control.expired():
@@ -62,18 +67,11 @@ def project(y: FloatArray, size: int, control: Control) -> tuple[FloatArray, int
     return x, MAX_CYCLES, "iteration limit"
 
 
-@kernel(fastmath=REORDER_SUMS)
-def _cycle(
-    y: FloatArray, transposed: FloatArray, u: FloatArray, v: FloatArray, w: float, size: float
-) -> tuple[FloatArray, float]:
-    """Meet the rows', the columns' and the total's constraint in turn. Updates u and v in place."""
-    for i in range(len(u)):
-        u[i] = _multiplier(y[i], v + w, 1.0, u[i], 0.0)
-    for a in range(len(v)):
-        v[a] = _multiplier(transposed[a], u + w, 1.0, v[a], 0.0)
-    offsets = u.reshape(-1, 1) + v
-    w = _multiplier(y.ravel(), offsets.ravel(), size, w, -np.inf)
-    return y / np.where(y > 0, offsets + w, 1.0), w
+@kernel
+def _meet_rows(y: FloatArray, offsets: FloatArray, multipliers: FloatArray) -> None:
+    """Set each row's multiplier to the least that keeps its sum within 1."""
+    for i in range(len(y)):
+        multipliers[i] = _multiplier(y[i], offsets, 1.0, multipliers[i], 0.0)
 
 
 @kernel(fastmath=REORDER_SUMS)

@@ -21,7 +21,8 @@ SHIFT = 0.1
 class Options(AffinityOptions):
     """The settings of SM: those of its affinity."""
 
-    width: float = 0.1
+    width: float = 0.02
+    label_weight: float = 10.0
 
 
 def solve(problem: Problem, options: Options, control: Control) -> Solution:
