@@ -58,9 +58,9 @@ def main() -> None:
     """Run the command. A failure prints one sentence; WCS_DEBUG=1 shows its traceback."""
     notes = logging.StreamHandler()
     notes.setFormatter(_NoteFormatter())
-    for package in ("wcs_core.io", "wcs_core.cli", "wcs_core.vision"):
-        logging.getLogger(package).handlers = [notes]
-        logging.getLogger(package).propagate = False
+    readers = [logging.getLogger(package) for package in ("wcs_core.io", "wcs_core.cli")]
+    for logger in readers:
+        logger.addHandler(notes)
     try:
         app()
     except Exception as error:
@@ -69,6 +69,9 @@ def main() -> None:
         lines = _explain(error).splitlines()
         typer.echo("Error: " + "\n".join(map(printable, lines)), err=True)
         sys.exit(1)
+    finally:
+        for logger in readers:
+            logger.removeHandler(notes)
 
 
 def _explain(error: Exception) -> str:

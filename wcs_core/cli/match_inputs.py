@@ -16,7 +16,9 @@ from wcs_core.io.images import is_image, read_image
 from wcs_core.io.labels import label_cost, read_labels
 from wcs_core.io.pairs import read_fixed
 from wcs_core.problem import FloatArray
-from wcs_core.vision.posing import Posed, pose_images, pose_points
+from wcs_core.vision.photographs import pose_images
+from wcs_core.vision.points import pose_points
+from wcs_core.vision.posed import Posed
 
 
 @dataclass(frozen=True, eq=False)

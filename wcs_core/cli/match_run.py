@@ -9,7 +9,6 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from wcs_core.api import match, top_matches
 from wcs_core.atomic import replacing
 from wcs_core.cli.match_flags import MatchFlags, typed
 from wcs_core.cli.match_inputs import Inputs, read_inputs
@@ -31,7 +30,9 @@ def run_match(flags: MatchFlags) -> None:
     with showing_progress(quiet=flags.quiet):
         matchings = _solve(flags, inputs, options)
     if not matchings[0].size:
-        logger.warning("No pairs: %s; --size L forces L of them.", matchings[0].stop_reason)
+        reason = matchings[0].stop_reason
+        advice = "; --size L gives the best L pairs all the same" * ("significant" in reason)
+        logger.warning("No pairs: %s%s.", reason, advice)
     elif flags.top and len(matchings) < flags.top:
         logger.warning("Only %d distinct matching(s) were found.", len(matchings))
 
@@ -54,23 +55,18 @@ def run_match(flags: MatchFlags) -> None:
 
 
 def _solve(flags: MatchFlags, inputs: Inputs, options: dict[str, object]) -> list[Matching]:
-    arguments: dict[str, Any] = inputs.posed.arguments(flags.method, flags.alpha, options) | {
-        "size": typed(flags.size.lower()),
+    size = typed(flags.size.lower())
+    settings: dict[str, Any] = {
+        "alpha": flags.alpha,
         "fixed": inputs.fixed,
         "seed": flags.seed,
         "time_limit": flags.time_limit,
+        "options": options,
     }
     if flags.top is None:
-        return [match(**arguments, method=flags.method)]
+        return [inputs.posed.best(size, flags.method, **settings)]
     difference = 1 if flags.min_difference is None else flags.min_difference
-    found = top_matches(**arguments, k=flags.top, min_difference=difference)
-    return found or [_nothing(inputs)]
-
-
-def _nothing(inputs: Inputs) -> Matching:
-    g, h = (tuple(range(len(nodes.names))) for nodes in (inputs.g, inputs.h))
-    pairs = np.empty((0, 2), dtype=np.int64)
-    return Matching(pairs, (), g, h, 0.0, 0.0, 0.0, "search", 0, "nothing significant")
+    return inputs.posed.top(size, k=flags.top, min_difference=difference, **settings)
 
 
 def _refuse_forbidden_fixed(inputs: Inputs) -> None:

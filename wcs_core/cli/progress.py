@@ -11,7 +11,7 @@ from rich.progress import Progress, TimeElapsedColumn
 
 from wcs_core.solvers.base import reporting_progress
 
-DELAY_SECONDS = 2.0
+DELAY_SECONDS = 3.0
 LOG_INTERVAL_SECONDS = 10.0
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -61,7 +62,7 @@ def draw_matches(
             axes = figure.add_subplot(len(rows), 1, rank)
             _draw_row(axes, panels, matching.pairs, titles)
             prefix = f"{rank}. " if len(matchings) > 1 else ""
-            axes.set_title(f"{prefix}{matching.size} pairs, F = {matching.objective:.4g}")
+            axes.set_title(f"{prefix}{matching.size} pairs, F = {matching.objective:.6g}")
         figure.savefig(file, format=kind, dpi=130)
 
 
@@ -129,6 +130,8 @@ def _draw_row(axes: Axes, panels: list[_Panel], pairs: IntArray, titles: Sequenc
             small = Image.fromarray(panel.image)
             small.thumbnail((_MAX_IMAGE_SIDE, _MAX_IMAGE_SIDE))
             axes.imshow(small, extent=(panel.left, panel.left + panel.width, 0, 1))
+        else:
+            axes.add_patch(Rectangle((panel.left, 0), panel.width, 1, color="0.965", zorder=0))
         _draw_edges(axes, panel, pairs[:, side])
         _draw_nodes(axes, panel, pairs[:, side], colours)
         axes.text(

@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from wcs_core.api import match
 from wcs_core.io.images import read_image, to_rgb
 from wcs_core.problem import FloatArray, Matching
-from wcs_core.vision.posing import DEFAULT_KEYPOINTS, DEFAULT_MODEL, Posed, pose_images, pose_points
+from wcs_core.vision.photographs import DEFAULT_KEYPOINTS, pose_images
+from wcs_core.vision.points import DEFAULT_MODEL, pose_points
+from wcs_core.vision.posed import Posed
 
 __all__ = ["PointMatching", "match_images", "match_points"]
 
@@ -45,7 +46,8 @@ def match_points(
         points_g: A point a row, with two or three coordinates.
         points_h: The other set. It may be moved, turned, mirrored and scaled.
         size: The number of pairs, or "auto".
-        scale: Lengths in H over lengths in G: 1 if they share a unit. By default it is estimated.
+        scale: Lengths in H over lengths in G: 1 if they share a unit. By default it is estimated
+            in the plane, and 1 in space.
         model: "invariant", "upright" if neither set is turned, or the "paper"'s Delaunay graphs.
 
     The other arguments are those of `match`, with nodes named by their rows.
@@ -54,9 +56,8 @@ def match_points(
         ValueError: On bad input, naming the argument and the cause.
     """
     posed = pose_points(points_g, points_h, cost, model, scale)
-    arguments = posed.arguments(method, alpha, options)
-    found = match(
-        **arguments, size=size, method=method, fixed=fixed, seed=seed, time_limit=time_limit
+    found = posed.best(
+        size, method, alpha=alpha, fixed=fixed, seed=seed, time_limit=time_limit, options=options
     )
     return _with_points(found, posed)
 
@@ -99,9 +100,8 @@ def match_images(
         for image, name in ((image_g, "image_g"), (image_h, "image_h"))
     ]
     posed = pose_images(images, points_g, points_h, keypoints, model)
-    arguments = posed.arguments(method, alpha, options)
-    found = match(
-        **arguments, size=size, method=method, fixed=fixed, seed=seed, time_limit=time_limit
+    found = posed.best(
+        size, method, alpha=alpha, fixed=fixed, seed=seed, time_limit=time_limit, options=options
     )
     return _with_points(found, posed)
 
