@@ -27,7 +27,7 @@ class Cost:
     cores: int
     wall: float  # Without the cluster's start and stop.
     startup: float
-    in_trials: float
+    in_trials: float  # CPU time, so a core that the driver takes from a trial does not count.
     driver_cpu: float  # The scheduler lives in the driver's process, so this includes it.
     driver_bytes: int
 
@@ -44,13 +44,13 @@ class Cost:
 def sweep(trials: int, cores: int, real: bool, one_per_chunk: bool) -> Cost:
     """Run one sweep into an empty store."""
     # Dask's workers import this file again, and need none of these.
-    from empty_trial import empty_trial
+    from overhead_trials import empty_trial, real_trial
 
     from wcs_core.experiments import dispatch
     from wcs_core.experiments.cluster_settings import ClusterSettings
     from wcs_core.experiments.spec import InstanceSpec, TrialSpec
     from wcs_core.experiments.sweep import run_sweep
-    from wcs_core.experiments.trial import run_trial
+    from wcs_core.table_format import read_table
 
     def specs() -> Iterator[TrialSpec]:
         for index in range(trials):
@@ -60,24 +60,26 @@ def sweep(trials: int, cores: int, real: bool, one_per_chunk: bool) -> Cost:
     if one_per_chunk:
         dispatch.CHUNK_SECONDS = 0.0
     with TemporaryDirectory() as folder:
+        table = Path(folder, "overhead.parquet")
         wall, cpu = time.perf_counter(), time.process_time()
         outcome = run_sweep(
             specs,
             {},
             store=Path(folder, "store"),
-            output=Path(folder, "overhead.parquet"),
+            output=table,
             cluster=ClusterSettings(),
             cores=cores,
             config={},
-            runner=run_trial if real else empty_trial,
+            runner=real_trial if real else empty_trial,
         )
         wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        unit = 1 if sys.platform == "darwin" else 1024
+        peak = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        in_trials = float(read_table(table)[0]["seconds"].sum())
     if outcome.failed:
         raise RuntimeError(f"{outcome.failed} trials failed, so the figures would mean nothing")
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     startup = outcome.startup_seconds
-    return Cost(trials, cores, wall - startup, startup, outcome.trial_seconds, cpu, peak)
+    return Cost(trials, cores, wall - startup, startup, in_trials, cpu, peak)
 
 
 def measure(trials: int, cores: int, *, real: bool = False, one_per_chunk: bool = False) -> Cost:
@@ -95,7 +97,7 @@ def main() -> None:
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--real", type=int, default=1600, help="base-case trials, for the share")
+    parser.add_argument("--real", type=int, default=1200, help="base-case trials, for the share")
     parser.add_argument("--empty", type=int, default=500_000, help="trials in the largest sweep")
     parser.add_argument("--chunks", type=int, default=1000, help="chunks, for the cost of one")
     arguments = parser.parse_args()

@@ -16,7 +16,7 @@ from wcs_core.table_format import read_table
 
 # Only ever waited out by a failing test, so it can be generous to a loaded machine.
 PATIENCE = 300
-# A sweep that meets these has stored runs 0 to 10, and stands still in run 20.
+# A sweep that meets these has saved its first runs, and stands still in run 20.
 PAUSE_HALF_WAY = {10: "outlast_the_chunk", 20: "wait_at_gate"}
 
 

@@ -84,7 +84,7 @@ def compile_slowly():
 
     @numba.extending.overload(stub)
     def _typed_slowly():
-        time.sleep(6)
+        time.sleep(9)
         return lambda: 1
 
     numba.njit(lambda: stub())()

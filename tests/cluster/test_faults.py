@@ -61,15 +61,15 @@ def test_bad_trials_are_recorded_while_the_others_finish(box, clean_table):
             39: "kill_the_worker",
         }
     )
-    log = box.sweep(cores=2, cluster={"trial_timeout": 5}).finish()
+    log = box.sweep(cores=2, cluster={"trial_timeout": 8}).finish()
     assert f"5 of {RUNS} trials FAILED (2 crashed, 1 error, 2 timeout)" in log
     table = box.table()
     failed = table[table.status != "ok"]
     assert dict(zip(failed.run, failed.status + ": " + failed.reason, strict=True)) == {
         1: "error: ZeroDivisionError: scripted",
-        9: "timeout: no result within 5 s",
+        9: "timeout: no result within 8 s",
         20: "crashed: its process died of signal 9 (Killed)",
-        30: "timeout: no result within 5 s",
+        30: "timeout: no result within 8 s",
         39: "crashed: its worker died each of the 3 times that it ran",
     }
     assert failed.accuracy.isna().all()

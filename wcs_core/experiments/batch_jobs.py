@@ -65,6 +65,9 @@ class JobPool:
                 text=True,
                 start_new_session=True,
             )
+            if self._settings.kind == "slurm":
+                # By name, which also catches a job whose submission was cut short.
+                print(f"+--name={self._name}", file=self._janitor.stdin, flush=True)
             if self._security:
                 self._write_credentials(self._security)
         except OSError as error:
@@ -158,7 +161,8 @@ class JobPool:
         self._rejection = ""
 
     def _tell_janitor(self, line: str) -> None:
-        print(line, file=self._janitor.stdin, flush=True)
+        if self._settings.kind != "slurm":
+            print(line, file=self._janitor.stdin, flush=True)
 
     def _write_credentials(self, security: Security) -> None:
         self._secrets.mkdir(mode=0o700)

@@ -139,7 +139,7 @@ def _connect(settings: ClusterSettings) -> Client:
             settings.address,
             scheduler_file=settings.scheduler_file,
             set_as_default=False,
-            timeout=min(_CONNECT_SECONDS, settings.worker_timeout),
+            timeout=_CONNECT_SECONDS,
         )
     except (OSError, RuntimeError, TypeError, ValueError) as error:
         raise SweepError(f"Cannot connect to the Dask scheduler at {target}: {error}") from error

@@ -30,15 +30,14 @@ class SweepOutcome:
     """What a sweep did.
 
     `total` and `failed` count rows of the table. `computed` and `reused` count distinct trials,
-    of which there are fewer when scenarios share a point. `trial_seconds` is the wall time spent
-    inside trials, and `startup_seconds` that of starting and stopping the cluster.
+    of which there are fewer when scenarios share a point. `startup_seconds` is the wall time of
+    starting and stopping the cluster.
     """
 
     total: int
     computed: int
     reused: int
     failed: int
-    trial_seconds: float
     startup_seconds: float
 
 
@@ -79,9 +78,7 @@ def run_sweep(
             f"{statuses.total():,} of {total:,} trials FAILED ({kinds}). Their rows give the "
             "status and reason, and `wcs replay` runs one again."
         )
-    return SweepOutcome(
-        total, computed, reused, statuses.total(), sweep.trial_seconds, sweep.startup_seconds
-    )
+    return SweepOutcome(total, computed, reused, statuses.total(), sweep.startup_seconds)
 
 
 class _Sweep:
@@ -108,7 +105,7 @@ class _Sweep:
             fingerprint = code + code_fingerprint(spec.method, spec.dataset)
             self._keys.append(trial_key(spec.key(), fingerprint))
         self.table = TrialTable(self._keys)
-        self.trial_seconds = self.startup_seconds = 0.0
+        self.startup_seconds = 0.0
 
     def reuse(self) -> int:
         """Take what the store has. Return the number of trials found."""
@@ -167,7 +164,6 @@ class _Sweep:
         for trial, outcome in zip(finished.trials, finished.outcomes, strict=True):
             row = {**(outcome.result or {}), "status": outcome.status, "reason": outcome.reason}
             (good if outcome.status == "ok" else bad)[trial.key] = row
-            self.trial_seconds += outcome.elapsed
             progress.record(_group(trial.spec), outcome.elapsed, failed=outcome.status != "ok")
         for rows in filter(None, (good, bad)):
             chunk = make_chunk(list(rows), list(rows.values()), RESULT_SCHEMA, finished.environment)

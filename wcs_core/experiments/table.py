@@ -17,7 +17,7 @@ from wcs_core.table_format import write_parts
 
 RESULT_SCHEMA = pa.schema({**RESULT_COLUMNS, "status": pa.string(), "reason": pa.string()})
 _LABEL_SCHEMA = pa.schema(LABEL_COLUMNS)
-_ROWS_PER_PART = 20_000
+_ROWS_PER_PART = 10_000
 
 
 class TrialTable:
