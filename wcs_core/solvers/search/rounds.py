@@ -1,5 +1,6 @@
 """The rounds of the search: make a start, improve it by tabu search, keep the best."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -22,11 +23,20 @@ EFFORT_SPENT = "effort spent"
 ROUNDS = 20
 # The search stops once this many fresh starts have led to the best matching or close by.
 CONFIRMATIONS = 2
+CLOSE = 0.8
 # Small matchings coincide by chance more often, and are cheap to search for again.
 SMALL_SIZE, SMALL_CONFIRMATIONS = 14, 4
-CLOSE = 0.8
-# Tabu search's patience is cut so that it visits no more table entries than this.
-PATIENCE_ENTRIES = 20_000_000
+# A large matching is also confirmed by being this many times better than another start's.
+LARGE_SIZE, OUTSTANDING = 60, 10.0
+
+SHORT_PATIENCE = 10
+# Later rounds walk further, up to this round.
+LONGEST_ROUND = 40
+# These cut the patience and the kicks on large graphs, where each costs O(MN) or more.
+PATIENCE_ENTRIES = 15_000_000
+KICK_ENTRIES = 100_000
+# A walk that is still going after this many times its patience began far from anything good.
+STEPS_PER_PATIENCE = 6
 
 
 class Found(NamedTuple):
@@ -65,41 +75,41 @@ class Search:
         timed = math.isfinite(control.remaining())
         rounds = math.ceil(ROUNDS * self.effort)
         needed = self.effort * (CONFIRMATIONS if size > SMALL_SIZE else SMALL_CONFIRMATIONS)
-        best, hits, number = known, 0, 0
-        while True:
-            patience = self.patience(size, number)
-            fresh = self.improve(
-                self.starts.fresh(number, size, control, self.rules.rivals), size, patience, control
-            )
+        best, hits = known, 0
+        for number in itertools.count():
+            start = self.starts.fresh(number, size, control, self.rules.rivals)
+            fresh = self.improve(start, size, self.patience(size, number), control)
             if best is None or is_lower(fresh.value, best.value):
-                close = best is not None and _are_close(fresh, best, size)
-                best, hits = fresh, hits + 1 if close else 1
+                hits = hits + 1 if best is not None and _confirms(best, fresh, size, bound) else 1
+                best = fresh
             else:
-                hits += _are_close(fresh, best, size)
+                hits += _confirms(fresh, best, size, bound)
             if number > 0 and is_lower(bound, best.value):
-                nearby = self._nearby_start(best.partner, number, size, control)
-                varied = self.improve(nearby, size, patience, control)
+                varied = self._wander(best if number % 2 else fresh, number, size, control)
                 if not is_lower(best.value, varied.value):
                     best, hits = varied, hits if _are_close(varied, best, size) else 0
 
-            number += 1
-            report(_elapsed_share(control) if timed else number / rounds)
-            if not is_lower(bound, best.value):
-                return best, OPTIMAL
-            if control.expired():
-                return best, TIME_LIMIT
-            if not timed and hits >= needed:
-                return best, CONFIRMED
-            if not timed and number >= rounds:
-                return best, EFFORT_SPENT
+            report(_elapsed_share(control) if timed else (number + 1) / rounds)
+            finished = not timed and (hits >= needed or number + 1 >= rounds)
+            if finished or control.expired() or not is_lower(bound, best.value):
+                break
+
+        assert best is not None
+        while size > LARGE_SIZE:  # The walk that found it may have been cut short on its way down.
+            before, best = best, self.improve(best.partner, size, SHORT_PATIENCE, control)
+            if not is_lower(best.value, before.value):
+                break
+        if not is_lower(bound, best.value):
+            return best, OPTIMAL
+        return best, TIME_LIMIT if timed else CONFIRMED if hits >= needed else EFFORT_SPENT
 
     def improve(self, start: Indices, size: int, patience: int, control: Control) -> Found:
         """Bring a start to the right size and run tabu search from it."""
         partner = self.complete(start, size)
         if self.table.move_to(partner, control.expired):
-            target = self.energy.lower_bound(size)
+            most_steps, target = STEPS_PER_PATIENCE * patience, self.energy.lower_bound(size)
             partner, steps = tabu_search(
-                self.table, self.rules, patience, target, self.rng, control.expired
+                self.table, self.rules, patience, most_steps, target, self.rng, control.expired
             )
             self.steps += steps
         return Found(partner, self.energy.value(partner) if self.rules.are_met(partner) else np.inf)
@@ -120,19 +130,31 @@ class Search:
             solve_assignment(make_assignment(allowed, size, self.problem.fixed), costs, partner)
         return partner
 
-    def _nearby_start(self, best: Indices, number: int, size: int, control: Control) -> Indices:
-        """Part of the best matching, in turn regrown by the beam and left for a random fill."""
-        if number % 2:
-            share = self.rng.uniform(0.2, 0.7)
-            return self.starts.regrown(best, share, number, size, control, self.rules.rivals[:0])
-        return self.starts.thinned(best, self.rng.uniform(0.4, 0.8))
+    def _wander(self, origin: Found, number: int, size: int, control: Control) -> Found:
+        """The best of a chain of local optima, each made from a part of the one before.
+
+        The beam regrows the first. The others are filled at random, which is what helps where
+        the graphs have nothing in common for the beam to find.
+        """
+        patience, bound = self.patience(size, 0), self.energy.lower_bound(size)
+        kept, no_rivals = self.rng.uniform(0.2, 0.7), self.rules.rivals[:0]
+        start = self.starts.regrown(origin.partner, kept, number, size, control, no_rivals)
+        kicks = min(min(number, LONGEST_ROUND) ** 2 // 24, KICK_ENTRIES // self.table.costs.size)
+        best = origin
+        for _ in range(1 + kicks):
+            found = self.improve(start, size, patience, control)
+            if not is_lower(best.value, found.value):
+                best = found
+            if control.expired() or not is_lower(bound, best.value):
+                break
+            start = self.starts.thinned(best.partner, self.rng.uniform(0.4, 0.8))
+        return best
 
     def patience(self, size: int, number: int) -> int:
         """How many fruitless steps end a tabu search in round `number`."""
-        wanted = (15 + size) * (1 + min(number, 60) ** 2 // 24)
-        return max(
-            10, min(wanted, PATIENCE_ENTRIES * (1 + number // ROUNDS) // self.table.costs.size)
-        )
+        wanted = (15 + size) * (1 + min(number, LONGEST_ROUND) ** 2 // 8)
+        affordable = PATIENCE_ENTRIES * (1 + number // ROUNDS) // self.table.costs.size
+        return max(SHORT_PATIENCE, min(wanted, affordable))
 
 
 def stage(control: Control, start: float, end: float) -> Callable[[float], None]:
@@ -142,6 +164,12 @@ def stage(control: Control, start: float, end: float) -> Callable[[float], None]
 
 def _elapsed_share(control: Control) -> float:
     return 1 - control.remaining() / control.time_limit if control.time_limit else 1.0
+
+
+def _confirms(other: Found, best: Found, size: int, bound: float) -> bool:
+    """Whether an independent start's result is a sign that `best` is the answer."""
+    outclassed = OUTSTANDING * (best.value - bound) < other.value - bound < np.inf
+    return _are_close(other, best, size) or (size > LARGE_SIZE and outclassed)
 
 
 def _are_close(first: Found, second: Found, size: int) -> bool:

@@ -18,7 +18,7 @@ from wcs_core.solvers.search.partners import (
     matched,
     to_pairs,
 )
-from wcs_core.solvers.search.rounds import CLOSE, ROUNDS, Found, Search, stage
+from wcs_core.solvers.search.rounds import CLOSE, ROUNDS, SHORT_PATIENCE, Found, Search, stage
 
 NOTHING_SIGNIFICANT = "nothing significant"
 
@@ -30,7 +30,6 @@ DECOY_LEADS = (0.2, 0.3, 0.4, 0.5)
 DECOY_ROUNDS = 6
 # All of G is in H if the squared differences are below this share of its squared weights.
 WHOLE_TOLERANCE = 0.002
-SHORT_PATIENCE = 10
 # On large graphs the curve has about this many sizes, and those next to the chosen one.
 CURVE_POINTS = 60
 

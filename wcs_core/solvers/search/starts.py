@@ -17,7 +17,7 @@ FIRST_WIDTH = 800
 REGROWTH_WIDTH = 100
 WIDTH_GROWTH = 1.17
 # After this many rounds the width starts again from the narrowest.
-WIDTH_CYCLE = 30
+WIDTH_CYCLE = 21
 # Every third round ignores the nodes' weight profiles.
 PROFILE_PERIOD = 3
 # How much less a node appeals as a seed for each recent use: it may be an outlier.

@@ -22,7 +22,7 @@ from wcs_core.solvers.search.energy import (
 from wcs_core.solvers.search.partners import FREE, Floats, Indices, Mask, count_pairs
 
 # Table entries visited between two returns to Python: some 20 ms.
-ENTRIES_PER_CALL = 4_000_000
+ENTRIES_PER_CALL = 6_000_000
 MOST_STEPS_PER_CALL = 2_000
 
 
@@ -49,12 +49,14 @@ def tabu_search(
     table: Table,
     rules: Rules,
     patience: int,
+    most_steps: int,
     target: float,
     rng: np.random.Generator,
     expired: Callable[[], bool],
 ) -> tuple[Indices, int]:
-    """Walk from the table's matching until `patience` steps bring nothing, or `target` is met.
+    """Walk from the table's matching until `patience` steps in a row bring nothing.
 
+    It also ends after `most_steps`, and on reaching `target`.
     Returns the best matching seen and the number of steps. It breaks the rules only if every
     matching seen did.
     """
@@ -65,8 +67,10 @@ def tabu_search(
     longest_tenure = max(4, int(count_pairs(partner) * rng.uniform(0.3, 1.5)))
     steps_per_call = min(MOST_STEPS_PER_CALL, 1 + ENTRIES_PER_CALL // table.costs.size)
     step = last_gain = 0
-    while step - last_gain < patience and is_lower(target, best_value) and not expired():
-        steps = min(steps_per_call, last_gain + patience - step)
+    while is_lower(target, best_value) and not expired():
+        steps = min(steps_per_call, last_gain + patience - step, most_steps - step)
+        if steps <= 0:
+            break
         tenures = rng.integers(2, longest_tenure, size=steps, endpoint=True)
         found = best.copy()
         gain_step, stuck = _walk(
@@ -201,17 +205,20 @@ def _price_moves(
         released = table[i, old] if old != FREE else 0.0
         newcomer, newcomer_cost = FREE, np.inf
         for u in range(columns):
-            j = owner[u]
-            change, tabu = table[i, u] - released, tabu_until[i, u] > step
+            j, change = owner[u], table[i, u] - released
+            # A swap is met from both ends, and one of the two brings at least half of its gain.
+            if old != FREE and change >= (bar if j == FREE else bar / 2):
+                continue
+            tabu = tabu_until[i, u] > step
             if old == FREE and j == FREE:
                 if change < newcomer_cost and not tabu:
                     newcomer, newcomer_cost = u, change
                 continue
             if j != FREE:
                 change -= table[j, u]
-                if old != FREE:  # A swap, which is met from both ends.
+                if old != FREE:
                     change += table[j, old]
-                    if j <= i or not change < bar:
+                    if j == i or not change < bar:
                         continue
                     tabu = tabu and tabu_until[j, old] > step
                     for layer in range(len(a)):
