@@ -173,8 +173,8 @@ class Dispatcher:
             self._workers[address] = _Worker(present[address], lease)
         if present and not self._workers:
             raise SweepError(
-                f"Every worker was refused: {self._refused[next(iter(present))]}. Install the "
-                f"same version of this package for the workers as here. {RESUME_HINT}"
+                f"Every worker was refused: {self._refused[next(iter(present))]}. Workers need "
+                f"this version of the package, left unedited during the sweep. {RESUME_HINT}"
             )
         if self.slots:
             self._last_staffed = time.monotonic()
