@@ -10,6 +10,11 @@ defaults:
     piw: [piw, epf, sm, ga, pgm, search]
   noise: 0.05
   density: 0.5
+  # The baselines' defaults were tuned on synthetic graphs, and these on motorbikes_tuning.
+  image_options:
+    sm: {affinity: all, label_width: 2, label_weight: 1000}
+    ga: {affinity: edges, width: 0.05}
+    pgm: {width: 0.003}
 
 studies:
   trials:
@@ -58,8 +63,8 @@ studies:
           dzeta=0.05: {options: {gnccp: {dzeta: 0.05}}}
           max_steps=5: {options: {gnccp: {max_steps: 5}}}
           weight_scale=0.1: {weight_scale: 0.1}
-          affinity=edges: {options: {affinity: {affinity: edges}}}
-          affinity=all: {options: {affinity: {affinity: all}}}
+          affinity=edges: {options: {affinity: {affinity: edges, width: 0.45}}}
+          affinity=all: {options: {affinity: {affinity: all, width: 3}}}
           edges=shortest: {edges: shortest}
       image_readings:
         datasets: [warped]

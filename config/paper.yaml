@@ -10,6 +10,11 @@ defaults:
     piw: [piw, epf, sm, ga, pgm, search]
   noise: 0.05
   density: 0.5
+  # The baselines' defaults were tuned on synthetic graphs, and these on motorbikes_tuning.
+  image_options:
+    sm: {affinity: all, label_width: 2, label_weight: 1000}
+    ga: {affinity: edges, width: 0.05}
+    pgm: {width: 0.003}
 
 studies:
   trials:
@@ -35,22 +40,34 @@ studies:
       piw_density:
         {problem: piw, scenario: density, x: {from: 0.1, to: 1, step: 0.1}, density: x, N: 50, M: N - 5, L: M}
 
-      # The paper's own pairs have 60 labelled points. These sets have fewer (a motorbike pair has
-      # 15 to 52, a house frame 30), so the grids are smaller.
-      images_wcs_size:
-        {datasets: &images [house, stereo, warped], scenario: size, x: [14, 17, 20, 25, 30], M: x, N: M + 5, L: M - 5}
-      images_wcs_outliers:
-        {datasets: [motorbikes, house, stereo, warped], scenario: outliers, x: [0, 3, 5, 8, 10], M: 20, N: M + 5, L: M - x}
-      images_piw_size:
-        {datasets: *images, problem: piw, scenario: size, x: [15, 20, 25, 30, 35], N: x, M: N - 5, L: M}
-      images_piw_outliers:
-        {datasets: *images, problem: piw, scenario: outliers, x: [0, 3, 5, 8, 10], N: 30, M: N - x, L: M}
+      # The paper's own pairs have 60 labelled points. These have fewer, so each grid is fitted to
+      # its data: a motorbike pair has 15 to 52, a house frame 30, an embedded pair 49 or more.
       motorbikes_wcs_size:
         {datasets: [motorbikes], scenario: size, x: [14, 17, 20, 22, 25], M: x, N: M + 5, L: M - 5}
+      motorbikes_wcs_outliers:
+        {datasets: [motorbikes], scenario: outliers, x: [0, 3, 5, 8, 10], M: 20, N: M + 5, L: M - x}
       motorbikes_piw_size:
         {datasets: [motorbikes], problem: piw, scenario: size, x: [14, 17, 20, 22, 25], N: x, M: N - 5, L: M}
       motorbikes_piw_outliers:
         {datasets: [motorbikes], problem: piw, scenario: outliers, x: [0, 3, 5, 8, 10], N: 20, M: N - x, L: M}
+
+      house_wcs_size:
+        {datasets: [house], scenario: size, x: [15, 20, 25, 30, 35], M: x, N: M + 5, L: M - 5}
+      house_wcs_outliers:
+        {datasets: [house], scenario: outliers, x: [0, 3, 5, 8, 10], M: 25, N: M + 5, L: M - x}
+      house_piw_size:
+        {datasets: [house], problem: piw, scenario: size, x: [15, 20, 25, 30, 35], N: x, M: N - 5, L: M}
+      house_piw_outliers:
+        {datasets: [house], problem: piw, scenario: outliers, x: [0, 3, 5, 8, 10], N: 30, M: N - x, L: M}
+
+      embedded_wcs_size:
+        {datasets: [stereo, warped], scenario: size, x: [20, 25, 30, 35, 40], M: x, N: M + 5, L: M - 5}
+      embedded_wcs_outliers:
+        {datasets: [stereo, warped], scenario: outliers, x: [0, 3, 5, 8, 10], M: 30, N: M + 5, L: M - x}
+      embedded_piw_size:
+        {datasets: [stereo, warped], problem: piw, scenario: size, x: [30, 35, 40, 45, 50], N: x, M: N - 5, L: M}
+      embedded_piw_outliers:
+        {datasets: [stereo, warped], problem: piw, scenario: outliers, x: [0, 3, 5, 8, 10], N: 45, M: N - x, L: M}
 
   # Wide enough to show the real order of time and memory.
   scaling:
@@ -78,8 +95,11 @@ studies:
       max_steps=100: {options: {gnccp: {max_steps: 100}, epf: {max_steps: 100}}}
       weight_scale=0.1: {weight_scale: 0.1}
       weight_scale=10: {weight_scale: 10}
-      affinity=edges: &edge_pairs {options: {affinity: {affinity: edges, width: 0.45}}} # s ≈ 0.15
-      affinity=all: &index_pairs {options: {affinity: {affinity: all, width: 3}}} # s ≈ 1
+      # Two untuned settings from the literature: s ≈ 0.15 on edge pairs, s ≈ 1 on all index pairs.
+      affinity=edges: &edge_pairs
+        options: {affinity: {affinity: edges, width: 0.45, label_width: 1, label_weight: 1}}
+      affinity=all: &index_pairs
+        options: {affinity: {affinity: all, width: 3, label_width: 1, label_weight: 1}}
       edges=shortest: {edges: shortest}
     scenarios:
       wcs_readings: {scenario: noise, x: [0.02, 0.05], noise: x, M: 30, N: 35, L: 25}

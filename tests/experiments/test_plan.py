@@ -1,3 +1,4 @@
+import os
 from collections import Counter, defaultdict
 from types import SimpleNamespace
 
@@ -9,7 +10,7 @@ from skimage import data
 from wcs_core.errors import InputError
 from wcs_core.experiments.config import load_config
 from wcs_core.experiments.image_sets import image_sets_for
-from wcs_core.experiments.plan import plan
+from wcs_core.experiments.plan import STUDIES, plan
 from wcs_core.experiments.plan_checks import check_config
 from wcs_core.experiments.trial import run_trial
 from wcs_core.experiments.triggers import study_trigger
@@ -99,6 +100,16 @@ def test_inner_settings_override_outer_ones():
     assert {spec.instance.run for spec in curve} == {0}
 
 
+def test_image_options_apply_on_images_only_and_yield_to_inner_options():
+    specs = trials(
+        defaults={"image_options": {"rlx1": {"dzeta": 0.5, "max_steps": 3}}},
+        studies={"trials": {"options": {"gnccp": {"dzeta": 0.1}}}},
+    )
+    found = {spec.dataset: spec.options for spec in specs if spec.method == "rlx1"}
+    assert found["synthetic"] == {"dzeta": 0.1}
+    assert found["stereo"] == {"dzeta": 0.1, "max_steps": 3}
+
+
 def test_a_size_cap_applies_to_its_methods_only():
     largest = {spec.method: spec.instance.M for spec in trials("scaling", extends="paper")}
     assert (largest["sm"], largest["rlx2"]) == (120, 300)
@@ -138,3 +149,10 @@ def test_own_image_pairs_need_only_config(tmp_path):
     assert study_trigger(config, "trials") != before
     with pytest.raises(InputError, match=r"scenarios\.own`: at x = 10, no pair of 'mine'.* is 8"):
         image_sets_for(config, ["trials"])
+
+
+@pytest.mark.skipif("WCS_DATA" not in os.environ, reason="WCS_DATA names no folder of image sets")
+def test_the_paper_presets_grids_fit_the_real_image_sets():
+    config = load_config(overrides={"extends": "paper", "download": False})
+    image_sets = image_sets_for(config, STUDIES)
+    assert {"motorbikes", "motorbikes_heldout", "house"} <= image_sets.keys()

@@ -10,6 +10,7 @@ import typer
 
 from wcs_core.errors import InputError
 
+_STANDARD_ERROR = 2
 _LISTED = ["dataset", "problem", "scenario", "x", "run", "method", "variant", "status", "reason"]
 
 
@@ -52,7 +53,7 @@ def replay(
     image_sets = load_image_sets(config, [spec.dataset], download=False)
     if any(found.digest != spec.instance.image_digest for found in image_sets.values()):
         typer.echo(f"Note: the points of {spec.dataset!r} differ from that run's.", err=True)
-    faulthandler.enable()  # A trial that killed its worker should say where.
+    faulthandler.enable(_STANDARD_ERROR)  # A trial that killed its worker should say where.
     try:
         replayed = run_trial(spec, image_sets)
     except (Exception, KeyboardInterrupt):

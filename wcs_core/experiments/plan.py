@@ -30,7 +30,6 @@ _BUILT_IN: Config = {
     "datasets": [SYNTHETIC],
     "methods": [],
     "runs": 1,
-    "image_runs": 1,
     "timing_runs": 0,
     "noise": 0.05,
     "density": 0.5,
@@ -82,14 +81,16 @@ def series_of(config: Config, study: str) -> Iterator[Series]:
             if skipped & {name, variant}:
                 continue
             layers = [config.get("defaults", {}), section, scenario, changes]
-            settings = merge(_BUILT_IN, *map(_spell_out, layers))
-            listed = settings["methods"]
-            if isinstance(listed, Mapping):
-                listed = listed.get(settings["problem"], [])
-            methods = tuple(method for method in listed if method not in skipped)
-            for dataset in settings["datasets"]:
-                if dataset not in skipped:
-                    yield Series(study, name, dataset, variant, settings, methods)
+            for dataset in merge(_BUILT_IN, *layers)["datasets"]:
+                if dataset in skipped:
+                    continue
+                spelt_out = (_spell_out(layer, dataset != SYNTHETIC) for layer in layers)
+                settings = merge(_BUILT_IN, *spelt_out)
+                listed = settings["methods"]
+                if isinstance(listed, Mapping):
+                    listed = listed.get(settings["problem"], [])
+                methods = tuple(method for method in listed if method not in skipped)
+                yield Series(study, name, dataset, variant, settings, methods)
 
 
 def plan(config: Config, study: str, image_sets: Mapping[str, ImageSet]) -> Iterator[TrialSpec]:
@@ -136,26 +137,30 @@ def image_model_of(settings: Config) -> ImageModel:
     return ImageModel(**fields | changes)
 
 
-def _spell_out(layer: Config) -> Config:
+def _spell_out(layer: Config, on_images: bool) -> Config:
     """Expand one layer's shorthands, so that an inner layer always overrides an outer one."""
     settings = {key: value for key, value in layer.items() if key not in ("scenarios", "variants")}
-    if "runs" in settings:
-        settings.setdefault("image_runs", settings["runs"])
     if isinstance(settings.get("image_model"), str):
         settings["image_model"] = {"base": settings["image_model"]}
-    for key in settings.keys() & {"options", "max_nodes"}:
+    for key in settings.keys() & {"options", "image_options", "max_nodes"}:
         own = dict(settings[key])
         shared: dict[str, Any] = {}
         for group in own.keys() & METHOD_GROUPS.keys():
             shared |= dict.fromkeys(METHOD_GROUPS[group], own.pop(group))
         settings[key] = merge(shared, own)
+    # `image_runs` and `image_options` refine their plain namesakes on image sets.
+    for key in ("runs", "options"):
+        plain = {key: settings[key]} if key in settings else {}
+        refined = {key: settings.pop(f"image_{key}")} if f"image_{key}" in settings else {}
+        if on_images:
+            settings |= merge(plain, refined)
     return settings
 
 
 def _run_counts(series: Series) -> tuple[int, int]:
     """The runs that count for accuracy, and all of them: the paper times more WCS runs."""
     settings = series.settings
-    runs = int(settings["runs" if series.dataset == SYNTHETIC else "image_runs"])
+    runs = int(settings["runs"])
     is_timed = series.dataset == SYNTHETIC and settings["problem"] == "wcs"
     return runs, max(runs, int(settings["timing_runs"])) if is_timed else runs
 

@@ -29,7 +29,8 @@ $defs:
       directed: {type: boolean}
       weight_scale: {type: number, exclusiveMinimum: 0, maximum: 1.0e+100}
       image_model: {type: [string, object], properties: {base: {type: string}}}
-      options: {type: object, additionalProperties: {type: object}}
+      options: &options {type: object, additionalProperties: {type: object}}
+      image_options: *options
       max_nodes: {type: object, additionalProperties: *count}
       measure_memory: {type: boolean}
 

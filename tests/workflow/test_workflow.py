@@ -1,0 +1,150 @@
+"""Real Snakemake and Dask runs of tiny.yaml."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from wcs_core.analysis import names
+from wcs_core.cli.main import app
+from wcs_core.experiments.bundle import workflow_root
+from wcs_core.table_format import read_table
+
+TRIALS = Path("results/tiny/trials.parquet")
+REPORT = Path("reports/tiny")
+ANALYSIS = {"write_tables", "judge_claims", "draw_figures", "draw_benchmark", "write_report"}
+
+
+def planned_rules(dry_run):
+    return set(re.findall(r"^(?:local)?rule (\w+):", dry_run, re.MULTILINE)) - {"all"}
+
+
+def wcs(*arguments):
+    return CliRunner().invoke(app, [str(argument) for argument in arguments])
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory, snakemake):
+    folder = tmp_path_factory.mktemp("a run")
+    snakemake(folder, "all", "benchmark", "archive")
+    return folder
+
+
+def test_a_run_writes_its_table_figures_and_report(finished):
+    trials, provenance = read_table(finished / TRIALS)
+    assert len(trials) == 4 * 3 * 3 + 2 * 2 * 2 + 2 * 2 * 3
+    assert set(trials["status"]) == {"ok"}
+    assert set(trials["dataset"]) == {"synthetic", "stereo"}
+    assert set(
+        trials.query("dataset == 'synthetic' and x == 0 and method == 'search'").accuracy
+    ) == {1}
+    assert provenance["config"]["seed"] == 1
+    assert "data_dir" not in provenance["config"]
+    assert set(pd.read_csv(finished / REPORT / "tables/summary.csv")["runs"]) == {2}
+    for stem in (*names.FIGURES, *names.BENCHMARK_FIGURES):
+        assert (finished / REPORT / f"figures/{stem}.png").read_bytes().startswith(b"\x89PNG")
+    assert "benchmark_accuracy" in (finished / REPORT / "README.md").read_text(encoding="utf-8")
+    assert (read_table(finished / "results/tiny/benchmark.parquet")[0]["peak_bytes"] > 0).all()
+
+
+def test_a_second_run_does_nothing(finished, snakemake):
+    assert "Nothing to be done" in snakemake(finished)
+
+
+def test_snakemakes_own_report_has_the_captions(finished, snakemake, tmp_path):
+    snakemake(finished, "--report", tmp_path / "report.html")
+    assert "substitutes" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_figure_code_only_redraws_and_solver_code_reruns(finished, snakemake, checkout):
+    def rules_after_editing(path):
+        with (checkout / "wcs_core" / path).open("a") as source:
+            source.write("\nEDITED = True\n")
+        return planned_rules(snakemake(finished, "--dry-run", root=checkout))
+
+    assert rules_after_editing("analysis/figures/style.py") == ANALYSIS
+    assert "sweep" in rules_after_editing("solvers/baselines/sm.py")
+
+
+def test_a_published_report_is_redrawn_but_never_passes_for_a_run(finished, snakemake, tmp_path):
+    shutil.copytree(finished / REPORT, tmp_path / REPORT)
+    assert {"sweep", "write_report"} <= planned_rules(snakemake(tmp_path, "--dry-run"))
+    assert not (tmp_path / "results").exists()
+
+    for folder in ("figures", "tables"):
+        shutil.rmtree(tmp_path / REPORT / folder)
+    snakemake(tmp_path, "redraw")
+    assert not list(tmp_path.glob("results/**/*.parquet"))
+    for original in (finished / REPORT).glob("[ft]*/*.[cp][sn][vg]"):
+        assert (tmp_path / original.relative_to(finished)).read_bytes() == original.read_bytes()
+
+
+def test_new_trials_alone_are_computed_and_failures_are_told(finished, snakemake, tmp_path):
+    shutil.copytree(finished / "results/store", tmp_path / "results/store")
+    too_large = "{x: 1500, M: x, N: x, L: 9, methods: [sm], runs: 1, timing_runs: 0}"
+    more = f"studies={{trials: {{timing_runs: 4, scenarios: {{too_large: {too_large}}}}}}}"
+    said = snakemake(tmp_path, TRIALS, "--config", more, "skip=[stereo,rlx1,search]")
+    assert "4 trials computed" in said  # Three distinct points gain a run; one trial is new.
+    assert "1 of the 21 trials" in said
+
+    row, *listed = wcs("replay", tmp_path / TRIALS).stdout.splitlines()[1].split()
+    assert {"too_large", "error"} <= set(listed)
+    replayed = wcs("replay", tmp_path / TRIALS, row)
+    assert replayed.exit_code == 1
+    assert "Traceback" in replayed.stderr
+
+
+@pytest.mark.parametrize("row", [0, 55], ids=["synthetic", "photographs"])
+def test_replay_gives_the_recorded_result(finished, row):
+    answer = json.loads(wcs("replay", finished / TRIALS, row).stdout)
+    for result in (answer["recorded"], answer["replayed"]):
+        del result["seconds"]
+    assert answer["recorded"] == answer["replayed"]
+
+
+def test_replay_names_the_valid_rows(finished):
+    assert "rows 0 to 55" in str(wcs("replay", finished / TRIALS, 56).exception)
+
+
+def test_clear_empties_the_store_and_keeps_the_tables(finished, tmp_path, monkeypatch):
+    shutil.copytree(finished / "results", tmp_path / "results")
+    monkeypatch.chdir(tmp_path)
+    assert "Removed" in wcs("clear").stderr
+    assert "holds no trials" in wcs("clear").stderr
+    assert TRIALS.is_file()
+
+
+def test_missing_data_stops_the_run_before_any_trial(snakemake, tmp_path):
+    needs_house = "studies={trials: {scenarios: {images: {datasets: [house]}}}}"
+    settings = [needs_house, "download=false", "data_dir=empty"]
+    said = snakemake(tmp_path, "--config", *settings, succeeds=False)
+    assert str(tmp_path / "empty" / "house") in said
+    assert "skip=[house]" in said
+    assert not [
+        path for path in tmp_path.glob("results/**/*.*") if path.suffix not in (".log", ".json")
+    ]
+
+
+def test_a_wrong_key_is_named_without_a_traceback(snakemake, tmp_path):
+    said = snakemake(tmp_path, "--config", "sead=3", succeeds=False)
+    assert "unknown key 'sead'" in said
+    assert "Traceback" not in said
+
+
+def test_a_profiles_cluster_survives_a_command_line_config(snakemake, tmp_path):
+    (tmp_path / "profile").mkdir()
+    (tmp_path / "profile/config.yaml").write_text('config: ["cluster={trial_timeout: 77}"]')
+    arguments = ["redraw", "--profile", "profile", "--config", "name=007"]
+    assert "no trials.parquet to redraw from" in snakemake(tmp_path, *arguments, succeeds=False)
+    saved = json.loads((tmp_path / "results/007/config.json").read_bytes())
+    assert saved["cluster"] == {"trial_timeout": "77"}
+
+
+def test_every_table_and_figure_has_a_caption():
+    stems = {*names.TABLES, *names.CLAIM_TABLES, *names.BENCHMARK_TABLES}
+    stems |= {*names.FIGURES, *names.BENCHMARK_FIGURES}
+    assert stems <= {path.stem for path in workflow_root().glob("workflow/report/*.rst")}
