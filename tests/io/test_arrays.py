@@ -122,6 +122,15 @@ def test_compressed_files_are_measured_unpacked(tmp_path, monkeypatch):
             load(path)
 
 
+def test_a_damaged_matlab_type_code_is_an_error_and_not_a_crash(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"A": MATRIX})
+    content = bytearray((tmp_path / "a.mat").read_bytes())
+    content[content.index(MATRIX.tobytes("F")) - 8] = 255
+    (tmp_path / "a.mat").write_bytes(content)
+    with pytest.raises(InputError, match="damaged"):
+        load(tmp_path / "a.mat")
+
+
 def test_sparse_indices_out_of_range_are_refused(tmp_path):
     parts = {"data": [1.0], "indices": [10**6], "indptr": [0, 1, 1], "shape": [2, 2]}
     np.savez(tmp_path / "a.npz", format=b"csr", **parts)

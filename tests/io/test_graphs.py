@@ -127,3 +127,11 @@ def test_direction(read):
 def test_broken_tables_are_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_a_long_list_is_refused_early_only_if_it_has_too_many_nodes(read):
+    unreadable_end = 'a,"b\n'
+    with pytest.raises(InputError, match="limit of 5,000"):
+        read("".join(f"a{n},b{n},1\n" for n in range(25_000)) + unreadable_end)
+    rows = "".join(f"{n},a{n % 100},b{n // 100},{n}.5\n" for n in range(25_000))
+    assert len(read("id,source,target,weight\n" + rows).names) == 350

@@ -3,10 +3,8 @@
 import io
 import math
 import re
-import struct
 import warnings
 import zipfile
-import zlib
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,6 +14,7 @@ import scipy.sparse
 
 from wcs_core.errors import InputError
 from wcs_core.io.limits import MAX_CELLS, MAX_ROWS, check_file, check_nodes, check_unpacked
+from wcs_core.io.matlab import screen_matlab
 from wcs_core.io.text import read_text
 from wcs_core.problem import FloatArray
 
@@ -24,8 +23,6 @@ ARRAY_SUFFIXES = frozenset({".npy", ".npz", ".mat", ".mtx", ".mm"})
 Shape = tuple[int, ...]
 
 _MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+|logical|sparse")
-_MATLAB_HEADER_BYTES = 128
-_MATLAB_COMPRESSED = 15
 _NOT_AN_ENTRY = re.compile(r"^[^%\n]*[^-+.0-9eE\sinfINFaA%].*", re.MULTILINE)
 
 
@@ -53,6 +50,8 @@ def read_array(path: Path, variable: str | None = None, encoding: str | None = N
             if scipy.sparse.issparse(array):
                 if hasattr(array, "check_format"):
                     array.check_format(full_check=True)
+                    if (np.diff(array.indptr) < 0).any():  # unchecked when there are no entries
+                        raise ValueError("its sparse index is damaged")
                 array = array.tocoo()
     except (InputError, PermissionError):
         raise
@@ -152,7 +151,7 @@ def _read_matlab(path: Path, variable: str | None) -> Any:
         if major == 2:
             raise InputError(f"{path} is a MATLAB 7.3 file; save it again with save(..., '-v7').")
         if major == 1:
-            _check_matlab_unpacked(path, stream)
+            screen_matlab(path, stream)
         stream.seek(0)
         listed = [
             entry for entry in scipy.io.whosmat(stream) if _MATLAB_NUMBERS.fullmatch(entry[2])
@@ -162,21 +161,6 @@ def _read_matlab(path: Path, variable: str | None) -> Any:
         _check_shape(path, shapes[name])
         stream.seek(0)
         return scipy.io.loadmat(stream, variable_names=[name])[name]
-
-
-def _check_matlab_unpacked(path: Path, stream: IO[bytes]) -> None:
-    """Inflate each variable a piece at a time, since the format does not record its full size."""
-    stream.seek(_MATLAB_HEADER_BYTES - 2)
-    order = "<" if stream.read(2) == b"IM" else ">"
-    total = 0
-    while len(tag := stream.read(8)) == 8:
-        kind, length = struct.unpack(f"{order}II", tag)
-        end = stream.tell() + length
-        inflater = zlib.decompressobj()
-        while kind == _MATLAB_COMPRESSED and (piece := stream.read(min(end - stream.tell(), 8192))):
-            total += len(inflater.decompress(piece))
-            check_unpacked(path, total)
-        stream.seek(end)
 
 
 def _read_matrix_market(path: Path, encoding: str | None) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from wcs_core.io.delimited import Screen
 from wcs_core.io.tables import Table, read_table
 from wcs_core.problem import FloatArray
 
@@ -23,9 +24,9 @@ class ReadOptions:
     weight: str | None = None
     labels: Sequence[str] = ()
 
-    def table(self, path: Path) -> Table:
+    def table(self, path: Path, screen: Screen | None = None) -> Table:
         """Read a table with these choices."""
-        return read_table(path, encoding=self.encoding, decimal=self.decimal)
+        return read_table(path, encoding=self.encoding, decimal=self.decimal, screen=screen)
 
 
 @dataclass(frozen=True, eq=False)

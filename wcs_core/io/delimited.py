@@ -4,7 +4,7 @@ import csv
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from wcs_core.io.numbers import is_number
 logger = logging.getLogger(__name__)
 
 _SAMPLE_LINES = 40
+_SCREENED_ROWS = 20_000
 _SAMPLE_WIDTH = 20_000
 _PADDING = " \t\n\0\u00a0\u200b\u3000"
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;|\t ])"?[,;\t]*', re.IGNORECASE)
@@ -35,7 +36,11 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-def split_rows(path: Path, text: str) -> tuple[list[Row], str, Row | None]:
+# Sees the rows in batches as they are split, and may refuse a long file early by raising.
+Screen = Callable[[list[Row]], None]
+
+
+def split_rows(path: Path, text: str, screen: Screen | None) -> tuple[list[Row], str, Row | None]:
     """Return the filled rows, the separator, and the last comment above them as a row."""
     _check_size(path, text)
     lines = text.split("\n")
@@ -48,6 +53,8 @@ def split_rows(path: Path, text: str) -> tuple[list[Row], str, Row | None]:
         for row in _rows(path, lines, separator):
             if row.cells:
                 rows.append(row)
+                if screen and len(rows) % _SCREENED_ROWS == 0:
+                    screen(rows[-_SCREENED_ROWS:])
     except csv.Error as error:
         line = rows[-1].line + 1 if rows else 1
         raise InputError(

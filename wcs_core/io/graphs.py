@@ -9,15 +9,17 @@ import numpy as np
 from wcs_core.errors import InputError
 from wcs_core.io.arrays import ARRAY_SUFFIXES, dense, read_array, split_variable
 from wcs_core.io.contents import Nodes, ReadOptions
+from wcs_core.io.delimited import Screen
 from wcs_core.io.edges import adjacency, read_edge_list
-from wcs_core.io.limits import check_file, check_nodes
+from wcs_core.io.limits import MAX_NODES, check_file, check_nodes
 from wcs_core.io.matrices import matrix_nodes, read_matrix
 from wcs_core.io.points import read_point_list
 from wcs_core.io.table_kind import table_kind
-from wcs_core.io.tables import Row, Table
+from wcs_core.io.tables import MAX_TITLE_ROWS, Row, Table
 from wcs_core.problem import FloatArray
 
 _TABLE_READERS = {"edges": read_edge_list, "matrix": read_matrix, "points": read_point_list}
+_SCREENED_COLUMNS = 8
 _GRAPHML_SUFFIXES = (".graphml", ".xml")
 # Without this list, these would be mistaken for tables and fail with a puzzling message.
 _UNSUPPORTED = (".pkl", ".pickle", ".gpickle", ".json", ".gml", ".gexf", ".dot", ".gv", ".net")
@@ -38,8 +40,24 @@ def read_nodes(argument: str | Path, options: ReadOptions) -> Nodes:
         return read_graphml(path, options)
     if suffix in ARRAY_SUFFIXES:
         return _from_array(path, read_array(path, variable, options.encoding), options)
-    table = options.table(path)
+    table = options.table(path, _node_screen(path))
     return _TABLE_READERS[options.format or table_kind(table, options)](table, options)
+
+
+def _node_screen(path: Path) -> Screen:
+    """A long table can only be an edge list, so two of its columns must hold few enough names."""
+    seen: list[set[str]] = [set() for _ in range(_SCREENED_COLUMNS)]
+
+    def screen(rows: list[Row]) -> None:
+        width = min(max(len(row.cells) for row in rows), _SCREENED_COLUMNS)
+        for column in range(width):
+            if len(seen[column]) <= MAX_NODES + MAX_TITLE_ROWS:
+                seen[column].update(row.cell(column) for row in rows)
+        fewest = sorted(len(names) for names in seen[:width])[:2]
+        if width < _SCREENED_COLUMNS:
+            check_nodes(path, fewest[-1] - MAX_TITLE_ROWS)
+
+    return screen
 
 
 def array_table(path: Path, values: FloatArray) -> Table:

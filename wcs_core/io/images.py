@@ -1,6 +1,7 @@
 """Read a photograph as upright 8-bit RGB, whatever its depth, channels and rotation."""
 
 import logging
+import struct
 import warnings
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ def read_image(path: Path | str) -> NDArray[np.uint8]:
     too_large = InputError(f"{path} has more than the limit of {MAX_PIXELS:,} pixels.")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            warnings.simplefilter("ignore")  # about size, checked here, and about metadata
             with Image.open(path, formats=_DECODERS) as image:
                 if image.width * image.height > MAX_PIXELS:
                     raise too_large
@@ -50,7 +51,15 @@ def read_image(path: Path | str) -> NDArray[np.uint8]:
         raise InputError(
             f"{path} is not an image in a known format ({', '.join(_DECODERS)})."
         ) from error
-    except (OSError, ValueError, SyntaxError, EOFError) as error:
+    except (
+        OSError,
+        ValueError,
+        SyntaxError,
+        EOFError,
+        TypeError,
+        IndexError,
+        struct.error,
+    ) as error:
         raise InputError(f"{path} cannot be read as an image: {error}.") from error
     return to_rgb(pixels, str(path))
 

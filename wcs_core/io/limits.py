@@ -32,7 +32,7 @@ def check_file(path: Path) -> None:
 def check_nodes(source: Path | str, count: int) -> None:
     """Refuse a graph whose dense adjacency matrix would be too large."""
     if count > MAX_NODES:
-        raise InputError(f"{source} has {count:,} nodes or more, over the limit of {MAX_NODES:,}.")
+        raise InputError(f"{source} has at least {count:,} nodes, over the limit of {MAX_NODES:,}.")
 
 
 def check_unpacked(path: Path, size: int) -> None:

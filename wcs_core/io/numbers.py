@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 _TYPOGRAPHY = str.maketrans("０１２３４５６７８９．，－＋−", "0123456789.,-+-")
 _SPACES = " \u00a0\u202f\u2009'’"
@@ -29,6 +30,7 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     return float(text) if _SPECIAL.fullmatch(text) else None
 
 
+@lru_cache(maxsize=2**14)  # a long edge list repeats its names
 def is_number(text: str) -> bool:
     """Say whether `text` is a number under either decimal mark."""
     return parse_number(text, ".") is not None or parse_number(text, ",") is not None

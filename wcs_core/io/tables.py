@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wcs_core.errors import InputError
-from wcs_core.io.delimited import Row, split_rows
+from wcs_core.io.delimited import Row, Screen, split_rows
 from wcs_core.io.numbers import is_number, parse_number, proven_marks
 from wcs_core.io.text import read_text
 
@@ -226,11 +226,15 @@ class Table:
 
 
 def read_table(
-    path: Path | str, *, encoding: str | None = None, decimal: str | None = None
+    path: Path | str,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    screen: Screen | None = None,
 ) -> Table:
     """Read a table separated by commas, semicolons, tabs, bars or spaces."""
     path = Path(path)
-    rows, separator, comment = split_rows(path, read_text(path, encoding))
+    rows, separator, comment = split_rows(path, read_text(path, encoding), screen)
     if not rows:
         raise InputError(f"{path} has no rows of data.")
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
