@@ -54,7 +54,8 @@ def main() -> None:
     if not paths:
         parser.error(f"there is no .dat file in {arguments.folder} or its qaplib/ folder")
 
-    match(*np.random.default_rng(arguments.seed).random((2, 12, 12)), 12)  # Compile first.
+    g, h = np.random.default_rng(0).random((2, 12, 12))
+    match(g, h, 12)  # Compile before any clock runs.
     print(f"{'instance':10}{'best known':>12}{'search gap %':>14}{'FAQ gap %':>11}")
     rows = []
     for path in paths:

@@ -49,12 +49,18 @@ class Evidence:
         fixed = len(problem.fixed)
         rows, columns = (np.arange(side - fixed, 0, -1) for side in costs.shape)
         ways = np.log(rows) + np.log(columns[: len(rows)]) - np.log(np.arange(1, len(rows) + 1))
-        self.log_counts = np.concatenate([np.zeros(fixed + 1), np.cumsum(ways)])
+        self._log_counts = np.concatenate([np.zeros(fixed + 1), np.cumsum(ways)])
 
     def weigh(self, partner: Indices) -> Scored:
         """The evidence for a matching."""
         edges, labels = self._gains(partner)
-        return Scored(partner, float(edges.sum() / 2 + labels.sum() - self.log_counts[len(labels)]))
+        return Scored(
+            partner, float(edges.sum() / 2 + labels.sum() - self._log_counts[len(labels)])
+        )
+
+    def edge_ratio(self, partner: Indices) -> float:
+        """The log-likelihood ratio of a matching's edges alone."""
+        return float(self._gains(partner)[0].sum() / 2)
 
     def trim(self, partner: Indices) -> Scored:
         """Drop the weakest pairs one by one, and keep the stage with the most evidence."""
@@ -62,14 +68,14 @@ class Evidence:
         edges, labels = self._gains(partner)
         total = edges.sum() / 2 + labels.sum()
         support = np.where(self._locked[rows], np.inf, edges.sum(axis=1) + labels)
-        totals, dropped = [total - self.log_counts[len(rows)]], []
+        totals, dropped = [total - self._log_counts[len(rows)]], []
         for size in range(len(rows) - 1, int(self._locked.sum()) - 1, -1):
             weakest = support.argmin()
             total -= support[weakest]
             support -= edges[weakest]
             support[weakest] = np.inf
             dropped.append(rows[weakest])
-            totals.append(total - self.log_counts[size])
+            totals.append(total - self._log_counts[size])
         trimmed = partner.copy()
         trimmed[dropped[: int(np.argmax(totals))]] = FREE
         return self.weigh(trimmed)

@@ -10,7 +10,8 @@ from wcs_core.solvers.base import free_nodes
 from wcs_core.solvers.search.energy import Energy, loss
 from wcs_core.solvers.search.partners import FREE, Indices
 
-MOST_MATCHINGS = 50_000
+# The limit on the list: the number of matchings times the nodes of G.
+MOST_ENTRIES = 2_000_000
 
 
 def is_tiny(problem: Problem) -> bool:
@@ -19,7 +20,7 @@ def is_tiny(problem: Problem) -> bool:
         count - len(problem.fixed) for count in (*problem.cost.shape, problem.size)
     )
     matchings = math.comb(rows, size) * math.perm(columns, size)
-    return matchings * max(1, (problem.size // 8) ** 2) <= MOST_MATCHINGS or matchings == 1
+    return matchings * max(len(problem.a), problem.size**2 // 8) <= MOST_ENTRIES or matchings == 1
 
 
 def ranked_matchings(problem: Problem, energy: Energy) -> Indices:

@@ -25,7 +25,7 @@ ROUNDS = 20
 CONFIRMATIONS = 2
 CLOSE = 0.8
 # Small matchings coincide by chance more often, and are cheap to search for again.
-SMALL_SIZE, SMALL_CONFIRMATIONS = 14, 4
+SMALL_SIZE, SMALL_CONFIRMATIONS, SMALL_PATIENCE = 12, 6, 300
 # A large matching is also confirmed by being this many times better than another start's.
 LARGE_SIZE, OUTSTANDING = 60, 10.0
 
@@ -77,7 +77,10 @@ class Search:
         needed = self.effort * (CONFIRMATIONS if size > SMALL_SIZE else SMALL_CONFIRMATIONS)
         best, hits = known, 0
         for number in itertools.count():
-            start = self.starts.fresh(number, size, control, self.rules.rivals)
+            start = self.starts.fixed
+            # A beam that holds nearly every small matching would only ever confirm itself.
+            if size > SMALL_SIZE or number % 2 == 0:
+                start = self.starts.fresh(number, size, control, self.rules.rivals)
             fresh = self.improve(start, size, self.patience(size, number), control)
             if best is None or is_lower(fresh.value, best.value):
                 hits = hits + 1 if best is not None and _confirms(best, fresh, size, bound) else 1
@@ -153,6 +156,8 @@ class Search:
     def patience(self, size: int, number: int) -> int:
         """How many fruitless steps end a tabu search in round `number`."""
         wanted = (15 + size) * (1 + min(number, LONGEST_ROUND) ** 2 // 8)
+        if size <= SMALL_SIZE:
+            wanted = max(wanted, SMALL_PATIENCE)
         affordable = PATIENCE_ENTRIES * (1 + number // ROUNDS) // self.table.costs.size
         return max(SHORT_PATIENCE, min(wanted, affordable))
 

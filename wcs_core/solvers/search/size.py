@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wcs_core.problem import Problem, SizeCurve
-from wcs_core.solvers.base import Control, SizeChoice, Solution
+from wcs_core.solvers.base import TIME_LIMIT, Control, SizeChoice, Solution
 from wcs_core.solvers.search.copies import find_copy
 from wcs_core.solvers.search.evidence import Evidence, Scored
 from wcs_core.solvers.search.options import Options
@@ -24,8 +24,8 @@ NOTHING_SIGNIFICANT = "nothing significant"
 
 # The evidence, in nats, that pays for trying every size and radius, with odds to spare.
 MARGIN = 7.0
-# The best matching must beat a decoy by this share of its own log-likelihood ratio. Each further
-# decoy has fewer pairs to choose from, and must be beaten by more.
+# The best matching must beat a decoy by this share of its edges' log-likelihood ratio. Each
+# further decoy has fewer pairs to choose from, and must be beaten by more.
 DECOY_LEADS = (0.2, 0.3, 0.4, 0.5)
 DECOY_ROUNDS = 6
 # All of G is in H if the squared differences are below this share of its squared weights.
@@ -40,13 +40,16 @@ def choose_size(problem: Problem, options: Options, control: Control) -> SizeCho
     evidence = Evidence(problem, search.starts.weights, search.rules.locked)
     nothing = evidence.weigh(search.starts.fixed)
 
+    cut_short = False
     if (copy := _whole_copy(search, control)) is not None:
         anchor = evidence.weigh(copy)
         # Equal graphs match in full, however small or regular they are.
         threshold = min(nothing.evidence + MARGIN, anchor.evidence - 1)
     else:
         rounds = math.ceil(ROUNDS * options.effort)
-        anchor = _most_evident(search, evidence, rounds, control.share(0.4), stage(control, 0, 0.5))
+        share = control.share(0.5)
+        anchor = _most_evident(search, evidence, rounds, share, stage(control, 0, 0.5))
+        cut_short = share.expired()
         threshold = nothing.evidence + MARGIN
         if anchor.evidence > threshold and not _holds_all_of_g(problem, anchor.partner):
             threshold += _chance_level(search, evidence, anchor, nothing, control.share(0.5))
@@ -64,7 +67,7 @@ def choose_size(problem: Problem, options: Options, control: Control) -> SizeCho
         partner, reason = _settle(search, evidence, chosen, nothing, control)
         by_size[count_pairs(partner)] = partner
     else:
-        partner, reason = nothing.partner, NOTHING_SIGNIFICANT
+        partner, reason = nothing.partner, TIME_LIMIT if cut_short else NOTHING_SIGNIFICANT
     objectives = np.array([problem.objective(to_pairs(by_size[size])) for size in sizes])
     scores = np.array([weighed[size].evidence - threshold for size in sizes])
     solution = Solution(to_pairs(partner), search.steps, reason)
@@ -145,9 +148,7 @@ def _chance_level(
     occur more than once, so a strong decoy is followed by another.
     """
     plain_rules, rivals = search.rules, [anchor.partner]
-    log_ratio = (
-        anchor.evidence - nothing.evidence + evidence.log_counts[count_pairs(anchor.partner)]
-    )
+    log_ratio = evidence.edge_ratio(anchor.partner) - evidence.edge_ratio(nothing.partner)
     level = np.inf
     for lead in DECOY_LEADS:
         search.rules = plain_rules._replace(

@@ -1,0 +1,54 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from wcs_core.problem import Problem
+
+
+@pytest.fixture
+def awkward_problem():
+    """Makes random problems with negative weights, loops, labels, forbidden and fixed pairs."""
+
+    def make(seed, m, n, size):
+        rng = np.random.default_rng(seed)
+        a, b = (rng.normal(size=(k, k)) * (rng.random((k, k)) < 0.7) for k in (m, n))
+        if seed % 2:
+            a, b = a + a.T, b + b.T
+        if seed % 5 == 0:
+            a, b = np.sign(a) ** 2, np.sign(b) ** 2
+        feasible = np.column_stack([rng.permutation(m), rng.permutation(n)[:m]])
+        allowed = rng.random((m, n)) < (0.6 if seed % 3 == 0 else 1.0)
+        allowed[feasible[:, 0], feasible[:, 1]] = True
+        fixed = feasible[: int(seed % 4 == 0)]
+        return Problem(a, b, rng.normal(size=(m, n)) * allowed, allowed, 0.7, size, fixed)
+
+    return make
+
+
+@pytest.fixture
+def no_enumeration(monkeypatch):
+    """Sends even tiny problems through the search proper."""
+    monkeypatch.setattr("wcs_core.solvers.search.exhaustive.MOST_ENTRIES", 0)
+
+
+@pytest.fixture
+def brute_force():
+    """Lists the F of every feasible matching, lowest first, from the definition."""
+
+    def objectives(problem):
+        m, n = problem.cost.shape
+        columns = np.array(list(itertools.permutations(range(n), problem.size)))
+        values = []
+        for chosen in itertools.combinations(range(m), problem.size):
+            rows = np.array(chosen)
+            feasible = problem.allowed[rows, columns].all(axis=1)
+            for row, column in problem.fixed:
+                feasible &= ((rows == row) & (columns == column)).any(axis=1)
+            edges = problem.a[np.ix_(rows, rows)] - problem.b[columns[:, :, None], columns[:, None]]
+            labels = problem.cost[rows, columns].sum(axis=1)
+            total = problem.alpha * (edges**2).sum(axis=(1, 2)) + (1 - problem.alpha) * labels
+            values.append(total[feasible])
+        return np.sort(np.concatenate(values))
+
+    return objectives

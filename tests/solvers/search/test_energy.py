@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from wcs_core.solvers.search import Options
+from wcs_core.solvers.search.energy import Table, build_energy
+from wcs_core.solvers.search.partners import FREE, from_pairs, to_pairs
+from wcs_core.solvers.search.rounds import Search
+from wcs_core.solvers.search.tabu import _price_moves
+
+PAIRS = np.array([[0, 3], [2, 1], [3, 6], [5, 0]])
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_squared_energy_is_the_papers_objective(awkward_problem, seed):
+    problem = awkward_problem(seed, 6, 7, 4)
+    energy = build_energy(problem, Options())
+    assert energy.value(from_pairs(PAIRS, 6)) == pytest.approx(problem.objective(PAIRS))
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_robust_energy_follows_its_formula(awkward_problem, seed):
+    problem = awkward_problem(seed, 6, 7, 4)
+    rows, columns = PAIRS.T
+    weights = [graph[~np.eye(len(graph), dtype=bool)] for graph in (problem.a, problem.b)]
+    s = 0.8 * np.concatenate(weights).std()
+    r = problem.a[np.ix_(rows, rows)] - problem.b[np.ix_(columns, columns)]
+    expected = 0.7 * (r**2 / (1 + r**2 / s**2)).sum() + 0.3 * problem.cost[rows, columns].sum()
+    energy = build_energy(problem, Options(loss="robust", loss_scale=0.8))
+    assert energy.value(from_pairs(PAIRS, 6)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("loss", ["squared", "robust"])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_table_holds_the_cost_of_adding_each_pair(awkward_problem, seed, loss):
+    energy = build_energy(awkward_problem(seed, 6, 7, 4), Options(loss=loss))
+    table = Table(energy)
+    table.move_to(from_pairs(np.array([[0, 3], [2, 1], [3, 6], [4, 0]]), 6), lambda: False)
+    table.move_to(from_pairs(PAIRS, 6), lambda: False)
+    for row, column in np.ndindex(6, 7):
+        without = np.where(table.partner == column, FREE, table.partner)
+        without[row] = FREE
+        extended = without.copy()
+        extended[row] = column
+        added = energy.value(extended) - energy.value(without)
+        assert table.costs[row, column] == pytest.approx(added)
+
+
+@pytest.mark.parametrize("loss", ["squared", "robust"])
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_every_move_is_feasible_and_priced_right(awkward_problem, seed, loss):
+    problem = awkward_problem(seed, 7, 8, 5)
+    search = Search(problem, Options(loss=loss), seed)
+    energy, table = search.energy, search.table
+    partner = search.complete(search.starts.fixed, 5)
+    table.move_to(partner, lambda: False)
+    owner = from_pairs(to_pairs(partner)[:, ::-1], 8)
+    moves, changes = np.empty((200, 4), dtype=np.int64), np.empty(200)
+
+    def price(keep_all):
+        return _price_moves(
+            table.costs, energy.a, energy.b, energy.softness, partner, owner, search.rules.locked,
+            np.zeros((7, 8), dtype=np.int64), 0, 0.0, keep_all, moves, changes,
+        )  # fmt: skip
+
+    best_with_pruning = changes[price(False) - 1]
+    count = price(True)
+    assert best_with_pruning == pytest.approx(changes[:count].min())
+    for (i, u, j, v), change in zip(moves[:count], changes[:count], strict=True):
+        after = partner.copy()
+        after[i] = u
+        if j != FREE:
+            after[j] = v
+        assert len(set(after) - {FREE}) == 5
+        assert (after[problem.fixed[:, 0]] == problem.fixed[:, 1]).all()
+        assert change == pytest.approx(energy.value(after) - energy.value(partner), abs=1e-9)
