@@ -25,7 +25,7 @@ ROUNDS = 20
 CONFIRMATIONS = 2
 CLOSE = 0.8
 # Small matchings coincide by chance more often, and are cheap to search for again.
-SMALL_SIZE, SMALL_CONFIRMATIONS, SMALL_PATIENCE = 12, 6, 300
+SMALL_SIZE, SMALL_CONFIRMATIONS, SMALL_PATIENCE = 12, 8, 300
 # A large matching is also confirmed by being this many times better than another start's.
 LARGE_SIZE, OUTSTANDING = 60, 10.0
 
@@ -79,7 +79,7 @@ class Search:
         for number in itertools.count():
             start = self.starts.fixed
             # A beam that holds nearly every small matching would only ever confirm itself.
-            if size > SMALL_SIZE or number % 2 == 0:
+            if size > SMALL_SIZE or number % 3 == 0:
                 start = self.starts.fresh(number, size, control, self.rules.rivals)
             fresh = self.improve(start, size, self.patience(size, number), control)
             if best is None or is_lower(fresh.value, best.value):

@@ -19,7 +19,7 @@ from wcs_core.solvers.search.energy import (
     soft_square,
     update_table,
 )
-from wcs_core.solvers.search.partners import FREE, Floats, Indices, Mask, count_pairs
+from wcs_core.solvers.search.partners import FREE, Floats, Indices, Mask
 
 # Table entries visited between two returns to Python: some 20 ms.
 ENTRIES_PER_CALL = 6_000_000
@@ -64,7 +64,7 @@ def tabu_search(
     best = partner.copy()
     best_value = energy.value(best) if rules.are_met(best) else np.inf
     tabu_until = np.zeros(table.costs.shape, dtype=np.int64)
-    longest_tenure = max(4, int(count_pairs(partner) * rng.uniform(0.3, 1.5)))
+    longest_tenure = max(4, int(len(partner) * rng.uniform(0.3, 1.5)))
     steps_per_call = min(MOST_STEPS_PER_CALL, 1 + ENTRIES_PER_CALL // table.costs.size)
     step = last_gain = 0
     while is_lower(target, best_value) and not expired():
