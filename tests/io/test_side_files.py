@@ -85,6 +85,7 @@ def test_labels_follow_the_rows_of_a_matrix(write, tmp_path):
         ("node,label\np,C\nNA,O\nr,C\np,O\n", "'p' is labelled twice"),
         ("node,label\np,1.5\nNA,n/a\nr,2\n", "line 3: column 2 holds 'n/a'"),
         ("C\nO\nC\n", "must begin each row with a node's name"),
+        ("node,label\np,\nNA,\nr,\n", "a label of the node 'p' is empty"),
         ("p,\nNA,\nr,\n", "gives them no labels"),
     ],
 )

@@ -90,6 +90,13 @@ def test_given_points_follow_a_turned_picture():
     assert found.pairs.tolist() == [[row + 4, row] for row in range(16)]
 
 
+@pytest.mark.parametrize("model", ["upright", "paper"])
+def test_the_other_models_match_a_shifted_picture(model):
+    picture = data.camera()[60:300, 120:400]
+    g, h = ends(wcs_core.match_images(picture, picture[8:, 16:], 15, keypoints=20, model=model))
+    assert np.mean(np.abs(g - h - [16, 8]).max(axis=1) < 2) > 0.8
+
+
 def test_unrelated_photographs_have_no_pairs_unless_a_size_is_given():
     pictures = data.chelsea(), data.rocket()
     found = wcs_core.match_images(*pictures)

@@ -144,6 +144,7 @@ def _find_separator(lines: list[str]) -> str:
         return " " if 2 * regular[" "] >= len(sample) > 0 else ","
     if best == "\t" and _spaces_split_numbers(splits["\t"]) and regular[" "] >= regular["\t"]:
         return " "
+    split += sum(line.rstrip().endswith(best) and line.count(best) == 1 for line in sample)
     return best if 2 * split > len(sample) or len(splits[best][0]) > 1 else " "
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.distance import cdist
 
 from wcs_core.errors import InputError
-from wcs_core.instances.features import Grey, check_inside, detect_keypoints, sift_at
+from wcs_core.instances.features import Grey, check_inside, contours_at, detect_keypoints, sift_at
 from wcs_core.instances.image_model import MODELS, build_graphs
 from wcs_core.instances.instance import Descriptors
 from wcs_core.io.images import to_grey
@@ -71,7 +71,7 @@ def _pose_detected(greys: Sequence[Grey], limit: int, model: str) -> Posed:
     g = _Described(g.points[rows], g.descriptors[rows])
     h = _Described(h.points[columns], h.descriptors[columns])
     if view is None or model != DEFAULT_MODEL:
-        return _by_model(g, h, model, related=view is not None)
+        return _by_model(greys, g, h, model, related=view is not None)
     cost = _only_candidates(cdist(g.descriptors, h.descriptors))
     return _by_lengths(g.points, h.points, cost, view, greys[0])
 
@@ -81,12 +81,12 @@ def _pose_given(greys: Sequence[Grey], g: FloatArray, h: FloatArray, model: str)
     view = _find_view(greys) if model == DEFAULT_MODEL else None
     described_g = _Described(g, sift_at(greys[0], g))
     if view is None:
-        return _by_model(described_g, _Described(h, sift_at(greys[1], h)), model)
+        return _by_model(greys, described_g, _Described(h, sift_at(greys[1], h)), model)
     places = (h @ [1, 1j] - view.shift) / view.factor
     last_pixel = np.array(greys[0].shape[::-1]) - 1
     places = np.clip(np.column_stack([places.real, places.imag]), 0, last_pixel)
     descriptors_h = sift_at(_in_frame_of_g(greys, view), places)
-    return _by_model(described_g, _Described(h, descriptors_h), model)
+    return _by_model(greys, described_g, _Described(h, descriptors_h), model)
 
 
 def _find_view(greys: Sequence[Grey]) -> Similarity | None:
@@ -108,8 +108,13 @@ def _in_frame_of_g(greys: Sequence[Grey], view: Similarity) -> Grey:
     return np.asarray(warped, dtype=np.uint8)
 
 
-def _by_model(g: _Described, h: _Described, model: str, related: bool = True) -> Posed:
-    graphs = build_graphs(g.points, h.points, g.descriptors, h.descriptors, MODELS[model])
+def _by_model(
+    greys: Sequence[Grey], g: _Described, h: _Described, model: str, related: bool = True
+) -> Posed:
+    contours = None
+    if MODELS[model].contour:
+        contours = contours_at(greys[0], g.points), contours_at(greys[1], h.points)
+    graphs = build_graphs(g.points, h.points, g.descriptors, h.descriptors, MODELS[model], contours)
     return Posed(*graphs, points=(g.points, h.points), related=related)
 
 
