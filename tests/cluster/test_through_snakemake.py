@@ -1,5 +1,6 @@
 """Real trials through the real command: however it runs or is stopped, the table is the same."""
 
+import shlex
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 from pandas.testing import assert_frame_equal
-from sandbox import Sandbox, without_timings
+from sandbox import Command, Sandbox, without_timings
 
 from wcs_core.table_format import read_table
 
@@ -91,6 +92,10 @@ def test_slurm_gives_the_same_table_after_snakemake_is_killed(slurm, slurm_box, 
     slurm.assert_queue_empties()
     slurm_box.assert_no_process_stays()
 
-    assert "cluster: slurm" in snakemake(slurm_box, *arguments).finish()
+    # The same command again, but itself as a job, for sites that keep work off the login node.
+    command = shlex.join(run.args[len(slurm.prefix) :])
+    submit = [*slurm.prefix, "sbatch", "--wait", "--output=run.log", f"--wrap={command}"]
+    Command(submit, slurm_box.folder, slurm_box.environment).finish()
+    assert "cluster: slurm" in (slurm_box.folder / "run.log").read_text()
     assert_same_table(slurm_box, one_core)
     slurm.assert_queue_empties()
