@@ -124,7 +124,7 @@ studies:
   # The `benchmark` target.
   benchmark:
     methods: [search, rrwm, ipfp, ipfp_sm, pylibmgm, pot]
-    runs: 15
+    runs: 30
     M: 30
     N: M + 5
     L: M - 5
@@ -138,7 +138,7 @@ studies:
       peers_density: {scenario: density, x: {from: 0.2, to: 1, step: 0.1}, density: x}
 
       # The base case (σ = 0.05) and four hard ones.
-      peers_hard_noise: {scenario: noise, x: [0.05, 0.1], noise: x, variants: &hard {cases: {runs: 40}}}
+      peers_hard_noise: {scenario: noise, x: [0.05, 0.1], noise: x, variants: &hard {cases: {runs: 60}}}
       peers_hard_outliers: {scenario: outliers, x: [10], L: M - x, variants: *hard}
       peers_half_outliers: {scenario: outliers, x: [15], L: M - x, noise: 0.03, variants: *hard}
       peers_sparse: {scenario: density, x: [0.2], density: x, variants: *hard}
@@ -160,8 +160,8 @@ studies:
         x: [20, 25]
         M: x
         variants: &image_models
-          model=paper: {image_runs: 40}
-          model=upright: {image_runs: 40, image_model: upright}
+          model=paper: {image_runs: 60}
+          model=upright: {image_runs: 60, image_model: upright}
       peers_house: {datasets: [house], scenario: size, x: [30], M: x, variants: *image_models}
 
 # The exact and the fast linear step against a general LP solver, which is what the paper ran.
