@@ -74,8 +74,6 @@ LADDERS: dict[str, list[Any]] = {
     "dlambda": [0.05, 0.02, 0.01, 0.005],
     "max_steps": [5, 10, 20, 50],
     "beta": [5.0, 10.0, 15.0, 30.0, 60.0, 120.0],
-    "max_iter": [50, 150],
-    "greedy_generations": [10, 40],
 }
 
 

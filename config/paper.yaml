@@ -159,10 +159,45 @@ studies:
         scenario: size
         x: [20, 25]
         M: x
-        variants: &image_models
-          model=paper: {image_runs: 60}
-          model=upright: {image_runs: 60, image_model: upright}
-      peers_house: {datasets: [house], scenario: size, x: [30], M: x, variants: *image_models}
+        variants: # The peers' best settings: see docs/baselines.md.
+          model=paper:
+            image_runs: 60
+            image_options:
+              rrwm: {affinity: edges, width: 0.1, label_weight: 3, beta: 10}
+              ipfp: {width: 0.05, label_width: 2, label_weight: 30}
+              ipfp_sm: {width: 0.1, label_width: 2, label_weight: 30}
+              pylibmgm: {affinity: edges, width: 0.1, label_weight: 3}
+          model=upright:
+            image_runs: 60
+            image_model: upright
+            image_options:
+              rrwm: {affinity: edges, width: 0.02, label_weight: 300}
+              ipfp: {width: 0.02, label_weight: 300}
+              ipfp_sm: {width: 5, label_width: 2, label_weight: 300}
+              pylibmgm: {affinity: edges, width: 0.02, label_weight: 100}
+              pot: {label_weight: 3}
+      peers_house:
+        datasets: [house]
+        scenario: size
+        x: [30]
+        M: x
+        variants:
+          model=paper:
+            image_runs: 60
+            image_options:
+              rrwm: {affinity: edges, width: 0.02, label_weight: 300}
+              ipfp: {width: 0.1, label_width: 0.5, label_weight: 100}
+              ipfp_sm: {affinity: all, width: 0.1, label_width: 0.5, label_weight: 300}
+              pylibmgm: {affinity: edges, width: 0.02, label_weight: 100}
+              pot: {label_weight: 30}
+          model=upright:
+            image_runs: 60
+            image_model: upright
+            image_options:
+              rrwm: {affinity: edges, width: 0.01, label_weight: 100}
+              ipfp: {width: 0.003, label_width: 0.5, label_weight: 100}
+              ipfp_sm: {width: 0.003, label_width: 0.5, label_weight: 100}
+              pylibmgm: {affinity: edges, width: 0.01, label_weight: 1000}
 
 # The exact and the fast linear step against a general LP solver, which is what the paper ran.
 linear_steps:

@@ -11,9 +11,6 @@ from wcs_core.problem import FloatArray, IntArray, Problem
 from wcs_core.solvers.assignment import assign
 from wcs_core.solvers.baselines.settings import require_count, require_positive
 
-# POT's stopping test is relative, so it never fires once the objective is zero.
-MAX_ITERATIONS = 1000
-
 
 @dataclass(frozen=True)
 class Options:
@@ -51,9 +48,9 @@ def solve(problem: Problem, options: Options, seed: int) -> IntArray:
             m=problem.size,
             alpha=problem.alpha,
             G0=_random_plan(m, n, problem.size, rng) if start else None,
-            numItermax=MAX_ITERATIONS,
         )
         candidates.append(assign(-plan, problem.size))
+        # Nothing beats zero, and there POT's relative stopping test would let every start run long.
         if objective(candidates[-1]) == 0:
             break
     return min(candidates, key=objective)

@@ -19,6 +19,8 @@ class Options(AffinityOptions):
         greedy_generations: pylibmgm's number of proposals for each step.
     """
 
+    affinity: str = "all"
+    width: float = 0.05
     cutoff: float = 0.01
     greedy_generations: int = 10
 

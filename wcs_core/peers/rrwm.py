@@ -13,6 +13,7 @@ from wcs_core.solvers.baselines.settings import AffinityOptions, require_count, 
 class Options(AffinityOptions):
     """The affinity's settings, and pygmtools' own under their names there."""
 
+    affinity: str = "all"
     beta: float = 30.0
     max_iter: int = 50
     sk_iter: int = 20
