@@ -16,6 +16,7 @@ from wcs_core.experiments.memory import ResidentGrowth, traced_peak
 from wcs_core.experiments.spec import SYNTHETIC, InstanceSpec, TrialSpec, digest_of
 from wcs_core.instances.instance import Indices, Instance
 from wcs_core.instances.synthetic import synthetic_instance
+from wcs_core.problem import objective_terms
 from wcs_core.solvers.registry import METHODS
 
 if TYPE_CHECKING:
@@ -101,10 +102,7 @@ def solve(
 
 def _objective(instance: Instance, pairs: Indices) -> float:
     """The paper's F, computed here so that no solver scores itself."""
-    rows, columns = pairs.T
-    difference = instance.g[np.ix_(rows, rows)] - instance.h[np.ix_(columns, columns)]
-    labels = 0.0 if instance.cost is None else instance.cost[rows, columns].sum()
-    return float(instance.alpha * np.sum(difference**2) + (1 - instance.alpha) * labels)
+    return sum(objective_terms(instance.g, instance.h, instance.cost, instance.alpha, pairs))
 
 
 def _warm_up(spec: TrialSpec, image_sets: Mapping[str, ImageSet]) -> None:
