@@ -18,8 +18,8 @@ defaults:
 
 studies:
   trials:
-    runs: 7
-    image_runs: 7
+    runs: 9
+    image_runs: 9
     scenarios:
       wcs_noise: {scenario: noise, x: [0, 0.02, 0.05, 0.1], noise: x, M: 30, N: 35, L: 25}
       wcs_size: {scenario: size, x: [20, 25, 30, 40], M: x, N: M + 5, L: M - 5}

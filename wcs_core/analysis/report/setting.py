@@ -41,7 +41,10 @@ _METHOD_DEPARTURES = [
     ),
     (
         "The baselines",
-        "are written from their papers' descriptions, not taken from the authors' code.",
+        "are written from their papers' descriptions, not taken from the authors' code. Their "
+        "preset settings were tuned, on seeds that no experiment uses; the proposed methods' were "
+        "not. On images that tuning drew on photographs which the sweeps also use (half of the "
+        "motorbike pairs, and the other built-in sets), which can only favour the baselines.",
     ),
     (
         "Times",
