@@ -110,7 +110,7 @@ def _fits(kind: str, rows: pd.DataFrame, size: pd.Series, cost: pd.Series) -> It
     rows = rows.assign(size=size, cost=cost, linear_step=rows.get("linear_step", ""))
     rows = rows[rows["cost"].notna()]
     for method in in_order(rows["method"].unique(), METHODS):
-        groups = select(rows, method=method).groupby(["problem", "linear_step"], sort=False)
+        groups = select(rows, method=method).groupby(["problem", "linear_step"])
         for (problem, linear_step), group in groups:
             means = group.groupby("size")["cost"].mean()
             means = means[means > 0]

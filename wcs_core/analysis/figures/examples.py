@@ -35,7 +35,8 @@ def formulation(examples: Examples) -> Figure:
     for axes, points, name in ((left, points_g, "G, M"), (right, points_h, "H, N")):
         centre = (points.min(axis=0) + points.max(axis=0)) / 2
         xlim, ylim = zip(centre - reach, centre + reach, strict=True)
-        axes.set(title=f"{name} = {len(points)}", xlim=xlim, ylim=ylim)
+        axes.set(xlim=xlim, ylim=ylim)
+        axes.set_title(f"{name} = {len(points)}", pad=20)
     for i, a in pairs:
         link = ConnectionPatch(
             points_g[i],

@@ -42,7 +42,7 @@ def draw_sweep(axes: Axes, points: pd.DataFrame, measure: str) -> None:
             if measure == "seconds":
                 # An interval that reaches zero has no place on a logarithmic axis.
                 low = low.where(low > 0)
-            axes.fill_between(rows["x"], low, high, color=look.colour, alpha=0.1, linewidth=0)
+            axes.fill_between(rows["x"], low, high, color=look.colour, alpha=0.08, linewidth=0)
     axes.set(xlabel=swept_quantity(points), ylabel="")
     whole = bool((points["x"] % 1 == 0).all())
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=whole, steps=[1, 2, 5, 10]))

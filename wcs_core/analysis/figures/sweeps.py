@@ -1,6 +1,7 @@
 """The paper's Figures 3, 4 and 5, and the same sweeps with `search` and with the objective."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure, SubFigure
@@ -8,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from wcs_core.analysis.complexity import PAPER_RANGE, Fit
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import INK, Look, method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import INK, method_legend, new_figure, notice
 from wcs_core.analysis.objective import BEST_OF_ALL
 from wcs_core.analysis.results import image_sets, select
 from wcs_core.analysis.vocabulary import (
@@ -23,7 +24,8 @@ from wcs_core.analysis.vocabulary import (
 
 _PANEL_WIDTH, _PANEL_HEIGHT = 3.1, 3.2
 _IMAGE_SCENARIOS = ("size", "outliers")
-_TRUTH = Look(INK, "", (2, 2))
+# A broad pale line, which stays visible under a method that reaches it.
+_TRUTH: dict[str, Any] = {"color": "#F0E442", "linewidth": 9, "alpha": 0.8, "zorder": 1}
 
 
 def synthetic_accuracy(summary: pd.DataFrame) -> Figure:
@@ -35,7 +37,15 @@ def synthetic_accuracy(summary: pd.DataFrame) -> Figure:
 def image_accuracy(summary: pd.DataFrame, dataset: str) -> Figure:
     """Figure 5 for one image set: WCS above part-in-whole, size beside outliers."""
     points = select(summary, dataset=dataset, method=PAPER_METHODS)
-    return _accuracy_grid(points, _columns(points, _IMAGE_SCENARIOS), 4.3, f"{dataset}: ")
+    figure = _accuracy_grid(points, _columns(points, _IMAGE_SCENARIOS), 4.3, f"{dataset}: ")
+    # On an easy set every method is near 1, and the full range would hide their order.
+    lowest = points[["accuracy", "accuracy_low"]].min(axis=None)
+    if lowest > 0:
+        bottom = min(lowest, 0.9)
+        margin = 0.03 * (1 - bottom)
+        for axes in figure.axes:
+            axes.set_ylim(bottom - margin, 1 + margin)
+    return figure
 
 
 def running_time(summary: pd.DataFrame, fits: Sequence[Fit]) -> Figure:
@@ -115,14 +125,14 @@ def objective_against_truth(summary: pd.DataFrame, objective: pd.DataFrame) -> F
     for (top, bottom), scenario in zip(grid.T, scenarios, strict=True):
         panels.draw_sweep(top, select(points, scenario=scenario), "objective")
         best = select(lowest, scenario=scenario).sort_values("x")
-        top.plot(best["x"], best["true_objective"], linewidth=2.6, alpha=0.6, **_TRUTH.line())
+        top.plot(best["x"], best["true_objective"], **_TRUTH)
         bottom.plot(best["x"], best["below_truth"], color=INK, marker=".")
         bottom.fill_between(best["x"], best["below_truth"], color=INK, alpha=0.12, linewidth=0)
         bottom.set(ylim=(-0.03, 1.03), xlabel=top.get_xlabel())
         top.set(title=f"{problem_label(problem)}, {scenario}", xlabel="")
     grid[0, 0].set_ylabel("Mean F")
     grid[1, 0].set_ylabel("Share of instances\nbelow the truth's F")
-    truth = Line2D([], [], label="truth", linewidth=2.6, alpha=0.6, **_TRUTH.line())
+    truth = Line2D([], [], label="truth", **_TRUTH)
     method_legend(figure, points["method"], [truth])
     return figure
 

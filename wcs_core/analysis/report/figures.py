@@ -113,7 +113,8 @@ def complexity_part(fits: Sequence[Fit]) -> Iterator[Block]:
             "The paper solved its exact linear step with a general LP solver. Whole trials of "
             "that kind are too slow to run in number, so the times below are estimates: the "
             "measured cost of a step, on gradients sampled from a real run, times that run's "
-            "number of steps."
+            "number of steps. Every row uses the step count of a run with the exact step. The LP "
+            "solver here is HiGHS and the paper's was lp_solve, whose cost may grow differently."
         )
         columns = {
             "Whole run, paper range (estimated)": complexity.ESTIMATED_PAPER_RANGE,
