@@ -1,4 +1,4 @@
-"""Choose the settings of the baselines and peers, on seeds that no experiment uses.
+"""Choose methods' settings, on seeds that no experiment uses.
 
     python benchmarks/tune_baselines.py wcs sm ga pgm
     python benchmarks/tune_baselines.py motorbikes rrwm --model upright --data-dir data
@@ -71,6 +71,8 @@ LADDERS: dict[str, list[Any]] = {
     "width": [0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0],
     "label_weight": [0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0],
     "label_width": [0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0],
+    "loss": ["squared", "robust", "shared"],
+    "loss_scale": [0.25, 0.5, 0.7, 1.0, 1.4, 2.0, 4.0],
     "dlambda": [0.05, 0.02, 0.01, 0.005],
     "max_steps": [5, 10, 20, 50],
     "beta": [5.0, 10.0, 15.0, 30.0, 60.0, 120.0],
@@ -141,7 +143,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("suite", choices=[*SYNTHETIC, *IMAGES])
-    parser.add_argument("methods", nargs="+", choices=["sm", "ga", "pgm", "epf", *PEERS])
+    parser.add_argument("methods", nargs="+", choices=["sm", "ga", "pgm", "epf", "search", *PEERS])
     parser.add_argument("--instances", type=int, default=60)
     parser.add_argument("--model", choices=list(MODELS), default="paper")
     parser.add_argument("--data-dir", type=Path, default=Path("data"))

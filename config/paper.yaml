@@ -136,6 +136,12 @@ studies:
       peers_size: {scenario: size, x: [20, 25, 30, 35, 40], M: x}
       peers_outliers: {scenario: outliers, x: [0, 2, 4, 6, 8, 10], L: M - x}
       peers_density: {scenario: density, x: {from: 0.2, to: 1, step: 0.1}, density: x}
+      peers_dense:
+        scenario: density
+        x: [0.8, 0.9, 1]
+        density: x
+        variants:
+          loss=robust: {options: {search: {loss: robust, loss_scale: 1}}}
 
       # The base case (σ = 0.05) and four hard ones.
       peers_hard_noise: {scenario: noise, x: [0.05, 0.1], noise: x, variants: &hard {cases: {runs: 60}}}
@@ -151,7 +157,7 @@ studies:
         L: 0.8 * M
         noise: 0.01
         variants:
-          growth: {runs: 3, measure_memory: true}
+          growth: {runs: 5, measure_memory: true}
 
       # 5 and 10 outliers, on the motorbike pairs that no setting was tuned on.
       peers_motorbikes:
@@ -162,11 +168,15 @@ studies:
         variants: # The peers' best settings: see docs/baselines.md.
           model=paper:
             image_runs: 60
-            image_options:
+            image_options: &motorbike_peers
               rrwm: {affinity: edges, width: 0.1, label_weight: 3, beta: 10}
               ipfp: {width: 0.05, label_width: 2, label_weight: 30}
               ipfp_sm: {width: 0.1, label_width: 2, label_weight: 30}
               pylibmgm: {affinity: edges, width: 0.1, label_weight: 3}
+          loss=shared: # The paper's model again. This setting was tuned on motorbikes_tuning.
+            image_runs: 60
+            options: &shared_loss {search: {loss: shared, loss_scale: 0.7, label_weight: 0.1}}
+            image_options: *motorbike_peers
           model=upright:
             image_runs: 60
             image_model: upright
@@ -184,12 +194,13 @@ studies:
         variants:
           model=paper:
             image_runs: 60
-            image_options:
+            image_options: &house_peers
               rrwm: {affinity: edges, width: 0.02, label_weight: 300}
               ipfp: {width: 0.1, label_width: 0.5, label_weight: 100}
               ipfp_sm: {affinity: all, width: 0.1, label_width: 0.5, label_weight: 300}
               pylibmgm: {affinity: edges, width: 0.02, label_weight: 100}
               pot: {label_weight: 30}
+          loss=shared: {image_runs: 60, options: *shared_loss, image_options: *house_peers}
           model=upright:
             image_runs: 60
             image_model: upright

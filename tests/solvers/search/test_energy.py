@@ -17,19 +17,25 @@ def test_the_squared_energy_is_the_papers_objective(awkward_problem, seed):
     assert energy.value(from_pairs(PAIRS, 6)) == pytest.approx(problem.objective(PAIRS))
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_robust_energy_follows_its_formula(awkward_problem, seed):
+@pytest.mark.parametrize("loss", ["robust", "shared"])
+@pytest.mark.parametrize("seed", [2, 3])
+def test_the_bounded_energies_follow_their_formulas(awkward_problem, seed, loss):
     problem = awkward_problem(seed, 6, 7, 4)
     rows, columns = PAIRS.T
     weights = [graph[~np.eye(len(graph), dtype=bool)] for graph in (problem.a, problem.b)]
     s = 0.8 * np.concatenate(weights).std()
-    r = problem.a[np.ix_(rows, rows)] - problem.b[np.ix_(columns, columns)]
-    expected = 0.7 * (r**2 / (1 + r**2 / s**2)).sum() + 0.3 * problem.cost[rows, columns].sum()
-    energy = build_energy(problem, Options(loss="robust", loss_scale=0.8))
+    a, b = problem.a[np.ix_(rows, rows)], problem.b[np.ix_(columns, columns)]
+    prices = (a - b) ** 2 / (1 + (a - b) ** 2 / s**2)
+    unshared = (a * b == 0) & ~np.eye(4, dtype=bool)
+    assert unshared.any()
+    if loss == "shared":
+        prices[unshared] = s**2
+    expected = 0.7 * prices.sum() + 2 * 0.3 * problem.cost[rows, columns].sum()
+    energy = build_energy(problem, Options(loss=loss, loss_scale=0.8, label_weight=2))
     assert energy.value(from_pairs(PAIRS, 6)) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("loss", ["squared", "robust"])
+@pytest.mark.parametrize("loss", ["squared", "robust", "shared"])
 @pytest.mark.parametrize("seed", [1, 2])
 def test_the_table_holds_the_cost_of_adding_each_pair(awkward_problem, seed, loss):
     energy = build_energy(awkward_problem(seed, 6, 7, 4), Options(loss=loss))
@@ -45,7 +51,7 @@ def test_the_table_holds_the_cost_of_adding_each_pair(awkward_problem, seed, los
         assert table.costs[row, column] == pytest.approx(added)
 
 
-@pytest.mark.parametrize("loss", ["squared", "robust"])
+@pytest.mark.parametrize("loss", ["squared", "robust", "shared"])
 @pytest.mark.parametrize("seed", range(1, 9))
 def test_every_move_is_feasible_and_priced_right(awkward_problem, seed, loss):
     problem = awkward_problem(seed, 7, 8, 5)

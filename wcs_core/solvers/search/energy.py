@@ -28,6 +28,8 @@ from wcs_core.solvers.search.partners import (
 
 # Energies that agree to this many parts are equal: the rest is rounding.
 RELATIVE_TOLERANCE = 1e-11
+# This many times s away, the robust loss is at its ceiling to the last digit.
+FAR = 1e9
 
 
 @dataclass(frozen=True)
@@ -60,14 +62,14 @@ class Energy:
 def build_energy(problem: Problem, options: Options) -> Energy:
     """Rewrite the problem's objective as an `Energy`."""
     softness = 0.0
-    if options.loss == "robust":
+    if options.loss != "squared":
         weights = np.concatenate([off_diagonal(problem.a), off_diagonal(problem.b)])
         ceiling = problem.alpha * (options.loss_scale * weights.std()) ** 2 if len(weights) else 0
         softness = 1 / ceiling if ceiling > 0 else 0.0
 
     root_alpha = np.sqrt(problem.alpha)
     loops = root_alpha * (np.diag(problem.a)[:, None] - np.diag(problem.b))
-    unary = loss(loops, softness) + (1 - problem.alpha) * problem.cost
+    unary = loss(loops, softness) + options.label_weight * (1 - problem.alpha) * problem.cost
     usable = problem.allowed.copy()
     usable[problem.fixed[:, 0], :] = usable[:, problem.fixed[:, 1]] = False
     usable[problem.fixed[:, 0], problem.fixed[:, 1]] = True
@@ -76,7 +78,15 @@ def build_energy(problem: Problem, options: Options) -> Energy:
     a, b = edge_layers(problem.a, problem.b)
     directions = 2 / len(a)  # A single layer stands for both directions of each edge.
     factor = root_alpha * np.sqrt(directions)
-    return Energy(a * factor, b * factor, np.ascontiguousarray(unary), float(softness / directions))
+    a, b = a * factor, b * factor
+    if options.loss == "shared" and softness:
+        a, b = _gaps_moved(a, FAR / np.sqrt(softness)), _gaps_moved(b, -FAR / np.sqrt(softness))
+    return Energy(a, b, np.ascontiguousarray(unary), float(softness / directions))
+
+
+def _gaps_moved(layers: Floats, weight: float) -> Floats:
+    """Give absent edges a weight so remote that comparing with one costs the loss's ceiling."""
+    return np.where((layers == 0) & ~np.eye(layers.shape[1], dtype=bool), weight, layers)
 
 
 def loss(differences: Floats, softness: float) -> Floats:

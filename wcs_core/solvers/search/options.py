@@ -6,7 +6,7 @@ from numbers import Real
 
 from wcs_core.errors import InputError
 
-LOSSES = ("squared", "robust")
+LOSSES = ("squared", "robust", "shared")
 
 
 @dataclass(frozen=True)
@@ -16,18 +16,21 @@ class Options:
     Attributes:
         loss: The price of a difference r between two matched weights. "squared" is r², which
             gives the paper's F. "robust" is r² / (1 + r²/s²), which never exceeds s².
+            "shared" is the same on edges that both graphs have, and s² on all others.
         loss_scale: The robust loss's s, in standard deviations of the graphs' weights.
+        label_weight: A factor on the label cost, which a bounded loss needs to be rebalanced.
         effort: Multiplies the work done when there is no time limit.
     """
 
     loss: str = "squared"
     loss_scale: float = 0.5
+    label_weight: float = 1.0
     effort: float = 1.0
 
     def __post_init__(self) -> None:
         if self.loss not in LOSSES:
             raise InputError(f"option loss must be one of {', '.join(LOSSES)}; got {self.loss!r}.")
-        for name in ("loss_scale", "effort"):
+        for name in ("loss_scale", "label_weight", "effort"):
             value = getattr(self, name)
             if (
                 isinstance(value, bool)
