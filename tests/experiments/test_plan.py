@@ -73,7 +73,7 @@ def test_a_point_shared_by_scenarios_is_one_trial():
 
 
 def test_more_runs_keep_the_old_trials_and_another_seed_keeps_none():
-    assert keys() < keys(studies={"trials": {"runs": 8}})
+    assert keys() < keys(studies={"trials": {"runs": 20}})
     assert not keys() & keys(seed=1)
 
 

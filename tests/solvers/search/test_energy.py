@@ -18,18 +18,18 @@ def test_the_squared_energy_is_the_papers_objective(awkward_problem, seed):
 
 
 @pytest.mark.parametrize("loss", ["robust", "shared"])
-@pytest.mark.parametrize("seed", [2, 3])
+@pytest.mark.parametrize("seed", [1, 2])
 def test_the_bounded_energies_follow_their_formulas(awkward_problem, seed, loss):
     problem = awkward_problem(seed, 6, 7, 4)
     rows, columns = PAIRS.T
+    problem.a[0, 2] = problem.a[2, 0] = problem.b[3, 1] = problem.b[1, 3] = 0.0  # absent from both
+    problem.a[0, 3] = problem.a[3, 0] = 0.0
     weights = [graph[~np.eye(len(graph), dtype=bool)] for graph in (problem.a, problem.b)]
     s = 0.8 * np.concatenate(weights).std()
     a, b = problem.a[np.ix_(rows, rows)], problem.b[np.ix_(columns, columns)]
     prices = (a - b) ** 2 / (1 + (a - b) ** 2 / s**2)
-    unshared = (a * b == 0) & ~np.eye(4, dtype=bool)
-    assert unshared.any()
     if loss == "shared":
-        prices[unshared] = s**2
+        prices[(a * b == 0) & ~np.eye(4, dtype=bool)] = s**2
     expected = 0.7 * prices.sum() + 2 * 0.3 * problem.cost[rows, columns].sum()
     energy = build_energy(problem, Options(loss=loss, loss_scale=0.8, label_weight=2))
     assert energy.value(from_pairs(PAIRS, 6)) == pytest.approx(expected)
