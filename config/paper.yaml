@@ -102,7 +102,8 @@ studies:
         options: {affinity: {affinity: all, width: 3, label_width: 1, label_weight: 1}}
       edges=shortest: {edges: shortest}
     scenarios:
-      wcs_readings: {scenario: noise, x: [0.02, 0.05], noise: x, M: 30, N: 35, L: 25}
+      # GNCCP finds nearly all of a WCS instance or nearly none, so 30 runs cannot rank its forms.
+      wcs_readings: {scenario: noise, x: [0.02, 0.05], noise: x, M: 30, N: 35, L: 25, runs: 100}
       piw_readings: {problem: piw, scenario: noise, x: [0.05], noise: x, M: 45, N: 50, L: 45}
       image_wcs_readings:
         datasets: [motorbikes]
@@ -131,17 +132,12 @@ studies:
     max_nodes: {rrwm: 100, ipfp: 100, ipfp_sm: 100, pylibmgm: 50, pot: 100}
     variants:
       sweeps: {}
+      loss=robust: {options: {search: {loss: robust, loss_scale: 1}}}
     scenarios:
       peers_noise: {scenario: noise, x: [0, 0.02, 0.04, 0.06, 0.08, 0.1], noise: x}
       peers_size: {scenario: size, x: [20, 25, 30, 35, 40], M: x}
       peers_outliers: {scenario: outliers, x: [0, 2, 4, 6, 8, 10], L: M - x}
       peers_density: {scenario: density, x: {from: 0.2, to: 1, step: 0.1}, density: x}
-      peers_dense:
-        scenario: density
-        x: [0.8, 0.9, 1]
-        density: x
-        variants:
-          loss=robust: {options: {search: {loss: robust, loss_scale: 1}}}
 
       # The base case (σ = 0.05) and four hard ones.
       peers_hard_noise: {scenario: noise, x: [0.05, 0.1], noise: x, variants: &hard {cases: {runs: 60}}}

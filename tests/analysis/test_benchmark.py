@@ -37,3 +37,14 @@ def test_targets_are_met_missed_or_not_measured(make_trials):
     assert met[lead] == met["Times faster than RRWM on the base case"] == "met"
     assert met["Share of base instances with F at most the truth's"] == "missed"
     assert met["Accuracy at 1,000 nodes"] == "not measured"
+
+
+def test_another_loss_is_judged_apart_from_the_default(make_trials):
+    default = make_trials(8, {"noise": (0.05,)}, methods=PEERS)
+    robust = default.assign(variant="loss=robust")
+    robust.loc[robust["method"] == "search", ["accuracy", "seconds"]] = 0.1, 1000.0
+    trials = pd.concat([robust, default])
+    table = benchmark.targets_table(trials, benchmark.comparison_table(trials))
+    assert list(table["measured"][:2]) == [0, 1]
+    assert table["target"][1].endswith("(loss=robust)")
+    assert table.set_index("target")["met"]["Times faster than RRWM on the base case"] == "met"

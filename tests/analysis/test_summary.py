@@ -5,7 +5,7 @@ from scipy import stats
 
 from wcs_core.analysis import complexity
 from wcs_core.analysis.objective import BEST_OF_ALL, limited_points, objective_table
-from wcs_core.analysis.results import load_results
+from wcs_core.analysis.results import distinct, load_results
 from wcs_core.analysis.summary import summarise
 
 POINT = {"noise": (0.05,)}
@@ -59,3 +59,9 @@ def test_objective_table_separates_optimiser_from_objective(make_trials):
     expected = {"sm": [0.25, 0.5], "ga": [0.25, 0.75], BEST_OF_ALL: [0.5, 0.25]}
     assert pd.DataFrame(expected).T.to_numpy().tolist() == shares.to_numpy().tolist()
     assert list(limited_points(table)["x"]) == [0.05]
+
+
+def test_an_instance_counts_once_in_each_problem_that_has_it(make_trials):
+    wcs = make_trials(3, POINT, methods=("sm",))
+    trials = pd.concat([wcs, wcs.assign(scenario="size"), wcs.assign(problem="piw")])
+    assert distinct(trials)["problem"].value_counts().to_dict() == {"wcs": 3, "piw": 3}

@@ -90,8 +90,12 @@ def comparison_table(benchmark: pd.DataFrame) -> pd.DataFrame:
 def targets_table(benchmark: pd.DataFrame, comparison: pd.DataFrame) -> pd.DataFrame:
     """The goals set for `search`, with what this run measured. A case not run is "not measured"."""
     synthetic = select(benchmark, dataset=SYNTHETIC)
+    synthetic = synthetic[~_has_other_loss(synthetic)]
+    other_losses = comparison[_has_other_loss(comparison) & (comparison["dataset"] == SYNTHETIC)]
     rows = [
-        *_accuracy_targets(synthetic, comparison),
+        _peer_wins(comparison[~_has_other_loss(comparison)], ""),
+        *(_peer_wins(cases, f" ({name})") for name, cases in other_losses.groupby("variant")),
+        *_accuracy_targets(synthetic),
         *_cost_targets(synthetic),
         *_image_targets(benchmark),
     ]
@@ -131,14 +135,21 @@ def _target(name: str, measured: Estimate | float, relation: str, goal: float) -
     return name, f"{relation} {goal:g}", value, *estimate.interval, status
 
 
-def _accuracy_targets(synthetic: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[_Target]:
+def _has_other_loss(table: pd.DataFrame) -> pd.Series:
+    """Variants named "loss=…" change what `search` minimises, so they are judged on their own."""
+    return table["variant"].astype(str).str.startswith("loss=")
+
+
+def _peer_wins(comparison: pd.DataFrame, suffix: str) -> _Target:
     judged = select(comparison, dataset=SYNTHETIC, outcome=(SEARCH_WINS, PEER_WINS, TIE))
     judged = judged[judged["density"].astype(float).round(9).between(*TARGET_DENSITIES)]
     losses = (judged["outcome"] == PEER_WINS).sum() if len(judged) else math.nan
     low, high = TARGET_DENSITIES
     name = f"Synthetic cases at densities {low} to {high} where a peer is more accurate"
-    yield _target(name, losses, "at most", 0)
+    return _target(name + suffix, losses, "at most", 0)
 
+
+def _accuracy_targets(synthetic: pd.DataFrame) -> Iterator[_Target]:
     cases = [_case(synthetic, parameters) for parameters in (BASE_CASE, *HARD_CASES)]
     complete = all(_lead(case, "rrwm").units for case in cases)
     lead = _lead(pd.concat(cases), "rrwm") if complete else Estimate()

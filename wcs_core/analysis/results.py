@@ -97,8 +97,11 @@ def scored(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def distinct(trials: pd.DataFrame) -> pd.DataFrame:
-    """One row for each instance and method: a point that scenarios share counts once."""
-    return trials.drop_duplicates(["instance", "method"])
+    """One row for each instance and method: a point that scenarios share counts once.
+
+    A WCS point with L = M may also be a part-in-whole point, and then belongs to both problems.
+    """
+    return trials.drop_duplicates(["problem", "instance", "method"])
 
 
 def independent_units(trials: pd.DataFrame) -> pd.Series:
