@@ -15,6 +15,7 @@ from wcs_core.errors import InputError
 from wcs_core.problem import IntArray
 from wcs_core.request import make_request
 from wcs_core.solvers.base import Solution
+from wcs_core.solvers.options import build_options
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,15 +34,7 @@ class Peer:
 
     def settings(self, options: Mapping[str, Any] | None) -> Any:
         """The adapter's ``Options``, with the caller's values checked. It needs no package."""
-        kind = self.load().Options
-        valid = [field.name for field in dataclasses.fields(kind)]
-        for key in options or {}:
-            if key not in valid:
-                raise InputError(
-                    f"options has the unknown key {key!r}; "
-                    f"those of peer {self.name!r} are: {', '.join(valid)}."
-                )
-        return kind(**(options or {}))
+        return build_options(self.load().Options, options, f"peer {self.name!r}")
 
     def __call__(
         self,

@@ -9,7 +9,7 @@ import numpy as np
 
 from wcs_core.problem import FloatArray, IntArray, Problem
 from wcs_core.solvers.assignment import assign
-from wcs_core.solvers.baselines.settings import require_count, require_positive
+from wcs_core.solvers.options import require_count, require_positive
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import numpy as np
 
 from wcs_core.peers.dense_affinity import best_supported, dense_affinity
 from wcs_core.problem import IntArray, Problem
-from wcs_core.solvers.baselines.settings import AffinityOptions, require_count, require_positive
+from wcs_core.solvers.baselines.settings import AffinityOptions
+from wcs_core.solvers.options import require_count, require_positive
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from wcs_core.errors import InputError
+from wcs_core.solvers.options import build_options
 
 
 @dataclasses.dataclass(frozen=True)
@@ -22,18 +23,7 @@ class Method:
 
     def settings(self, options: Mapping[str, Any] | None) -> Any:
         """The method's ``Options``, with the caller's values checked and filled in."""
-        options = {} if options is None else options
-        if not isinstance(options, Mapping):
-            raise InputError(f"options must be a dict of settings, not {options!r}.")
-        kind = self.load().Options
-        valid = [field.name for field in dataclasses.fields(kind) if field.name not in self.presets]
-        for key in options:
-            if key not in valid:
-                raise InputError(
-                    f"options has the unknown key {key!r}; "
-                    f"those of method {self.name!r} are: {', '.join(valid) or 'none'}."
-                )
-        return kind(**self.presets, **options)
+        return build_options(self.load().Options, options, f"method {self.name!r}", **self.presets)
 
 
 def _gnccp(name: str, part_in_whole: bool = False, **presets: str) -> Method:

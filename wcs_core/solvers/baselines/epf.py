@@ -28,8 +28,8 @@ from wcs_core.solvers.assignment import (
 )
 from wcs_core.solvers.base import TIME_LIMIT, Control, Solution
 from wcs_core.solvers.baselines.rounding import indicator
-from wcs_core.solvers.baselines.settings import require_count, require_positive
 from wcs_core.solvers.compiled import REORDER_SUMS, kernel
+from wcs_core.solvers.options import require_count, require_positive
 
 GAP_TOLERANCE = 1e-4  # Of F0 on a typical permutation.
 # The convex problem starts cold, and every later one starts from its predecessor's minimum.

@@ -1,25 +1,10 @@
-"""The settings of the affinity matrix, and the checks that the baselines' options share."""
+"""The settings of the affinity matrix."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
-from wcs_core.errors import InputError
-from wcs_core.solvers.base import is_number, is_whole
+from wcs_core.solvers.options import require_choice, require_positive
 
 READINGS = ("edges", "all")
-
-
-def require_positive(name: str, value: Any) -> None:
-    """Refuse an option that is not a finite number above zero."""
-    if not (is_number(value) and 0 < value < math.inf):
-        raise InputError(f"option {name} must be a positive number, not {value!r}.")
-
-
-def require_count(name: str, value: Any) -> None:
-    """Refuse an option that is not a whole number of at least one."""
-    if not (is_whole(value) and value >= 1):
-        raise InputError(f"option {name} must be a whole number of at least 1, not {value!r}.")
 
 
 @dataclass(frozen=True)
@@ -40,9 +25,6 @@ class AffinityOptions:
     label_weight: float = 1.0
 
     def __post_init__(self) -> None:
-        if self.affinity not in READINGS:
-            raise InputError(
-                f"option affinity must be one of {', '.join(READINGS)}, not {self.affinity!r}."
-            )
+        require_choice("affinity", self.affinity, READINGS)
         for name in ("width", "label_width", "label_weight"):
             require_positive(name, getattr(self, name))

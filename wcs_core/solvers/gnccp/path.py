@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wcs_core.errors import InputError
 from wcs_core.problem import FloatArray, Problem
 from wcs_core.solvers.assignment import pairs_of
-from wcs_core.solvers.base import TIME_LIMIT, Control, Solution, free_nodes, is_number, is_whole
+from wcs_core.solvers.base import TIME_LIMIT, Control, Solution, free_nodes, is_number
 from wcs_core.solvers.gnccp.frank_wolfe import frank_wolfe, make_descent
 from wcs_core.solvers.gnccp.linear_steps import NAMES, AssignmentStep, LinearStep, make_linear_step
 from wcs_core.solvers.gnccp.relaxations import make_relaxation
+from wcs_core.solvers.options import require, require_choice, require_count
 
 # L − ‖X‖² is zero exactly on partial permutations.
 VERTEX_SLACK = 1e-6
@@ -28,15 +28,11 @@ class Options:
     tolerance: float = 1e-3
 
     def __post_init__(self) -> None:
-        rules = {
-            "linear_step": (self.linear_step in NAMES, f"one of {', '.join(NAMES)}"),
-            "dzeta": (is_number(self.dzeta) and 1e-9 <= self.dzeta <= 1, "a number in [1e-9, 1]"),
-            "max_steps": (is_whole(self.max_steps) and self.max_steps >= 1, "a positive integer"),
-            "tolerance": (is_number(self.tolerance) and self.tolerance >= 0, "a number from 0 up"),
-        }
-        for name, (holds, rule) in rules.items():
-            if not holds:
-                raise InputError(f"options[{name!r}] must be {rule}, not {getattr(self, name)!r}.")
+        dzeta, tolerance = self.dzeta, self.tolerance
+        require_choice("linear_step", self.linear_step, NAMES)
+        require("dzeta", dzeta, is_number(dzeta) and 1e-9 <= dzeta <= 1, "a number in [1e-9, 1]")
+        require_count("max_steps", self.max_steps)
+        require("tolerance", tolerance, is_number(tolerance) and tolerance >= 0, "at least 0")
 
 
 def solve(problem: Problem, options: Options, control: Control) -> Solution:

@@ -1,10 +1,8 @@
 """The settings of the search."""
 
-import math
 from dataclasses import dataclass
-from numbers import Real
 
-from wcs_core.errors import InputError
+from wcs_core.solvers.options import require_choice, require_positive
 
 LOSSES = ("squared", "robust", "shared")
 
@@ -28,13 +26,6 @@ class Options:
     effort: float = 1.0
 
     def __post_init__(self) -> None:
-        if self.loss not in LOSSES:
-            raise InputError(f"option loss must be one of {', '.join(LOSSES)}; got {self.loss!r}.")
+        require_choice("loss", self.loss, LOSSES)
         for name in ("loss_scale", "label_weight", "effort"):
-            value = getattr(self, name)
-            if (
-                isinstance(value, bool)
-                or not isinstance(value, Real)
-                or not 0 < float(value) < math.inf
-            ):
-                raise InputError(f"option {name} must be a positive number; got {value!r}.")
+            require_positive(name, getattr(self, name))
