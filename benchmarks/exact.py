@@ -13,7 +13,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from wcs_core.pair_cost import PairCost
-from wcs_core.solvers.search.exact import find_core, find_embedding
+from wcs_core.solvers.search.exact import ExactProblem, find_core, find_embedding
+from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.plan import Switches
 
 FIRST_SEED = 2014
 Maker = Callable[[int], nx.Graph]
@@ -67,6 +69,10 @@ def matrix(graph: nx.Graph) -> sparse.csr_array:
     return nx.to_scipy_sparse_array(graph, dtype=float).sorted_indices()
 
 
+def embedding(problem: ExactProblem) -> Any:
+    return find_embedding(problem, Rivals.none(problem.a.shape[0]))
+
+
 def timed(
     find: Callable[..., Any], a: sparse.csr_array, b: sparse.csr_array, seed: int, labels: int = 1
 ) -> tuple[bool, float]:
@@ -74,7 +80,8 @@ def timed(
     classes_a, classes_b = (rng.integers(labels, size=graph.shape[0]) for graph in (a, b))
     compatible = PairCost(classes_a, classes_b, 1 - np.eye(labels))
     started = time.process_time()
-    found = find(a, b, compatible, np.zeros((0, 2), np.int64), rng, lambda: False, 1.0)
+    fixed = np.zeros((0, 2), np.int64)
+    found = find(ExactProblem(a, b, compatible, fixed, rng, lambda: False, 1.0, Switches()))
     return found is not None, time.process_time() - started
 
 
@@ -96,8 +103,8 @@ def show(name: str, runs: list[tuple[bool, float]]) -> None:
 
 def warm_up() -> None:
     tree, ring = matrix(nx.random_labeled_tree(3000, seed=0)), matrix(nx.frucht_graph())
-    timed(find_embedding, part(tree, 1 / 3, True, 0), tree, 0)
-    timed(find_embedding, ring, ring, 0)
+    timed(embedding, part(tree, 1 / 3, True, 0), tree, 0)
+    timed(embedding, ring, ring, 0)
     timed(find_core, ring, ring, 0)
 
 
@@ -106,14 +113,14 @@ def main() -> None:
     print("| Case | Found | Median | Longest |\n|---|---|---|---|")
     for name, (make, share, lump, count) in PLANTED.items():
         graphs = ((s, matrix(make(s))) for s in range(FIRST_SEED, FIRST_SEED + count))
-        show(name, [timed(find_embedding, part(b, share, lump, s), b, s) for s, b in graphs])
+        show(name, [timed(embedding, part(b, share, lump, s), b, s) for s, b in graphs])
     for share in (1.0, 0.8, 0.3):
         runs = []
         for seed in range(FIRST_SEED, FIRST_SEED + 5):
             graph = nx.powerlaw_cluster_graph(1000, 4, 0.5, seed)
             thinned = nx.restricted_view(graph, [], list(graph.edges)[::20])
             a = part(matrix(thinned), share, False, seed)
-            runs.append(timed(find_embedding, a, matrix(graph), seed))
+            runs.append(timed(embedding, a, matrix(graph), seed))
         show(f"{share:.0%} of 1,000 nodes, 5% of edges lost", runs)
     for name, family in UNRELATED.items():
         for labels in (1, 3):

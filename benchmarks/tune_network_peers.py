@@ -16,7 +16,7 @@ from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import network_instance
 from wcs_core.experiments.trials.peers import acdc, faq
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 
 TUNING = (
     "worm_hemispheres:1",

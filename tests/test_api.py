@@ -11,7 +11,7 @@ import pytest
 from scipy import sparse
 
 from wcs_core import match, top_matches
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 
 G = np.array([[0, 1, 2], [1, 0, 3], [2, 3, 0]], dtype=float)
 H = np.array([[0, 3, 9, 2], [3, 0, 8, 1], [9, 8, 0, 7], [2, 1, 7, 0]], dtype=float)

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from wcs_core.errors import InputError
+from wcs_core.inputs.request import Request, make_request
 from wcs_core.problem import Matching
-from wcs_core.request import Request, make_request
-from wcs_core.solvers.base import Control, Solution, is_number, is_whole
-from wcs_core.solvers.registry import METHODS, Method, find_method
+from wcs_core.result import ALL_FORBIDDEN, Solved
+from wcs_core.solvers.base import Solution
+from wcs_core.solvers.registry import METHODS
 
 
 def match(
@@ -54,30 +54,11 @@ def match(
     Raises:
         ValueError: On bad input, naming the argument and the cause.
     """
-    solver = find_method(method)
-    settings = solver.settings(options)
-    request = make_request(g, h, size, cost, alpha, fixed)
-    _refuse_unsupported(solver, request)
-    control = checked_control(seed, time_limit)
-    pair, curve = request.pair, None
-    if pair.size == 0:
-        nothing = Solution(np.empty((0, 2), dtype=np.int64), 0, "every pair is forbidden")
-        return request.answer(nothing, method)
-    search = METHODS["search"]
-    if solver is search:
-        if request.automatic_size:
-            solution, curve = search.load().choose_size(pair, settings, control)
-            return request.answer(solution, method, curve)
-        return request.answer(search.load().solve(pair, settings, control), method)
-    problem = request.problem
-    if request.automatic_size and not solver.part_in_whole:
-        # The method must be left some of the time limit for its own solve.
-        share = control.share(0.5).stage(0, 0.5)
-        solution, curve = search.load().choose_size(pair, search.settings(None), share)
-        if len(solution.pairs) == len(pair.fixed):
-            return request.answer(solution, method, curve)
-        problem, control = replace(problem, size=len(solution.pairs)), control.stage(0.5, 1)
-    return request.answer(solver.load().solve(problem, settings, control), method, curve)
+    request = make_request(
+        g, h, size, cost, alpha, fixed,
+        method=method, seed=seed, time_limit=time_limit, options=options,
+    )  # fmt: skip
+    return solve_request(request).matchings[0]
 
 
 def top_matches(
@@ -99,41 +80,38 @@ def top_matches(
     Each has at least ``min_difference`` pairs that any other lacks. The list is shorter than
     ``k`` if no more such matchings are found. The other arguments are those of `match`.
     """
-    search = METHODS["search"]
-    settings = search.settings(options)
-    request = make_request(g, h, size, cost, alpha, fixed)
-    pair = request.pair
-    if not is_whole(k) or k < 1:
-        raise InputError(f"k must be a whole number of at least 1, not {k!r}.")
-    if not is_whole(min_difference) or not 1 <= min_difference <= max(pair.size, 1):
-        raise InputError(
-            f"min_difference must be a whole number from 1 to {pair.size}, not {min_difference!r}."
-        )
-    control = checked_control(seed, time_limit)
+    request = make_request(
+        g, h, size, cost, alpha, fixed,
+        seed=seed, time_limit=time_limit, options=options, k=k, min_difference=min_difference,
+    )  # fmt: skip
+    return [found for found in solve_request(request).matchings if found.size]
+
+
+def solve_request(request: Request) -> Solved:
+    """Run the method. There is always one result, which may have no pairs."""
+    return Solved(_matchings(request), request.terms)
+
+
+def _matchings(request: Request) -> list[Matching]:
+    asked, pair, control = request.asked, request.pair, request.asked.control
+    solver, search = asked.method, METHODS["search"]
     if pair.size == 0:
-        return []
-    solutions, curve = search.load().top_solutions(
-        pair, settings, control, int(k), int(min_difference), request.automatic_size
-    )
-    return [request.answer(solution, "search", curve) for solution in solutions]
-
-
-def checked_control(seed: Any, time_limit: Any) -> Control:
-    if not is_whole(seed) or seed < 0:
-        raise InputError(f"seed must be a whole number of at least 0, not {seed!r}.")
-    if time_limit is not None and not (is_number(time_limit) and time_limit > 0):
-        raise InputError(f"time_limit must be a positive number of seconds, not {time_limit!r}.")
-    return Control(int(seed), None if time_limit is None else float(time_limit))
-
-
-def _refuse_unsupported(solver: Method, request: Request) -> None:
-    problem, smaller = request.pair, request.pair.a.shape[0]
-    if len(problem.fixed) and not solver.honours_fixed:
-        able = ", ".join(name for name, other in METHODS.items() if other.honours_fixed)
-        raise InputError(f"method {solver.name!r} cannot honour fixed pairs; these can: {able}.")
-    if solver.part_in_whole and problem.size not in (0, smaller):
-        obstacle = "cost forbids all but" if request.automatic_size else "size is"
-        raise InputError(
-            f"method {solver.name!r} is part-in-whole only, so size must be {smaller}, "
-            f"the whole of the smaller graph, but {obstacle} {problem.size}."
-        )
+        return [request.answer(Solution(pair.fixed, 0, ALL_FORBIDDEN, np.empty(0)), solver.name)]
+    settings = solver.settings(asked.options)
+    if solver is search:
+        plan = search.load().make_plan(pair, settings, asked.size)
+        found, curve = search.load().solve(pair, plan, control, asked.k, asked.min_difference)
+        is_probable = asked.loss == "fitted"
+        return [
+            request.answer(each, "search", curve, needs_confidence=is_probable and not rank)
+            for rank, each in enumerate(found)
+        ]
+    problem, curve = request.problem, None
+    if asked.size is None and not solver.part_in_whole:
+        # The method must be left some of the time limit for its own solve.
+        plan = search.load().make_plan(pair, search.settings(None), None)
+        (probable,), curve = search.load().solve(pair, plan, control.share(0.5).stage(0, 0.5))
+        if len(probable.pairs) == len(pair.fixed):
+            return [request.answer(probable, solver.name, curve)]
+        problem, control = replace(problem, size=len(probable.pairs)), control.stage(0.5, 1)
+    return [request.answer(solver.load().solve(problem, settings, control), solver.name, curve)]

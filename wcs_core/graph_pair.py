@@ -10,14 +10,12 @@ import numpy as np
 
 from wcs_core.arrays import FloatArray, IntArray, Matrix
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import MAX_DENSE_NODES
 from wcs_core.pair_cost import PairCost
 from wcs_core.problem import Problem, objective_terms
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-MAX_DENSE_NODES = 10_000
-MAX_SPARSE_NODES = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +32,10 @@ class GraphPair:
     def terms(self, pairs: IntArray) -> tuple[float, float]:
         """F's edge term and label term."""
         return objective_terms(self.a, self.b, self.cost, self.alpha, pairs)
+
+    def meets_lower_bound(self, pairs: IntArray) -> bool:
+        """Whether the edges agree exactly, and the labels are as cheap as any could be."""
+        return self.cost.is_lower_bound(sum(self.terms(pairs)), self.alpha, len(pairs), self.fixed)
 
     @cached_property
     def edges(self) -> tuple[int, int]:

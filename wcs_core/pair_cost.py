@@ -40,6 +40,23 @@ class PairCost:
     def __getitem__(self, pairs: tuple[IntArray | int, IntArray | int]) -> FloatArray:
         return self.table[self.classes_g[pairs[0]], self.classes_h[pairs[1]]]
 
+    def is_lower_bound(self, objective: float, alpha: float, size: int, fixed: IntArray) -> bool:
+        """Whether an F is that of perfect edges and the cheapest labels, which nothing can beat.
+
+        The cheapest labels are the fixed pairs', and the lowest minima of the other rows, or of
+        the other columns.
+        """
+        free_g, free_h = (
+            np.delete(self.classes_g, fixed[:, 0]),
+            np.delete(self.classes_h, fixed[:, 1]),
+        )
+        least = self[fixed[:, 0], fixed[:, 1]].sum()
+        if (more := size - len(fixed)) and self.table.any():
+            by_row = self.table[:, np.unique(free_h)].min(axis=1)[free_g]
+            by_column = self.table[np.unique(free_g)].min(axis=0)[free_h]
+            least += max(np.sort(minima)[:more].sum() for minima in (by_row, by_column))
+        return bool(objective <= (1 - alpha) * (least + 1e-11 * abs(least)))
+
     def toarray(self) -> FloatArray:
         """A new M×N array."""
         return self.table[np.ix_(self.classes_g, self.classes_h)]

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from wcs_core.errors import InputError
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 from wcs_core.solvers.assignment import assign, pairs_of
 from wcs_core.solvers.gnccp.linear_steps import make_linear_step
 

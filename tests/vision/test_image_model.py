@@ -6,11 +6,10 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from wcs_core import match
+from wcs_core import match, match_points
 from wcs_core.errors import InputError
 from wcs_core.vision.delaunay import delaunay_edges
 from wcs_core.vision.image_model import MODELS, ImageModel, build_graphs
-from wcs_core.vision.zoom import estimate_zoom
 
 AWKWARD_POINTS = {
     "one": [[1, 2]],
@@ -111,14 +110,10 @@ def test_alignment_makes_common_edges_agree_despite_outliers(model, turn, zoom):
 @pytest.mark.parametrize("zoom", [1, 0.001, 1.3, 50])
 def test_bare_points_match_at_any_turn_and_zoom(zoom):
     points_g, points_h, _, _ = overlapping_scenes(2.0, zoom)
-    assert estimate_zoom(points_g, points_h) == pytest.approx(zoom, rel=1e-6)
-    assert estimate_zoom(points_h * [-1, 1], points_g) == pytest.approx(1 / zoom, rel=1e-6)
-    g, h, *_ = build_graphs(points_g, points_h, None, None, MODELS["invariant"])
+    assert match_points(points_g, points_h).scale == pytest.approx(zoom, rel=1e-6)
+    assert match_points(points_h * [-1, 1], points_g).scale == pytest.approx(1 / zoom, rel=1e-6)
+    g, h, *_ = build_graphs(points_g, points_h, None, None, MODELS["invariant"], zoom=zoom)
     assert match(g, h, 20).pairs.tolist() == [[node, node] for node in range(20)]
-
-
-def test_unrelated_points_have_no_zoom():
-    assert estimate_zoom(*np.random.default_rng(1).random((2, 150, 2))) is None
 
 
 def test_the_robust_loss_is_an_option_of_search():

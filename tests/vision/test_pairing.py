@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from wcs_core.vision.pairing import Candidates
+from wcs_core.vision.pairing import PairOdds
 
 
 def test_chances_are_exact_on_a_chain_and_the_choice_is_the_likeliest():
@@ -16,6 +16,6 @@ def test_chances_are_exact_on_a_chain_and_the_choice_is_the_likeliest():
         [all(len(set(side)) == len(side) for side in pairs[choice].T) for choice in choices]
     ]
     weights = np.exp(choices @ log_odds)
-    candidates = Candidates(pairs, log_odds)
+    candidates = PairOdds(pairs, log_odds)
     assert candidates.chances() == pytest.approx(weights @ choices / weights.sum())
     assert candidates.likeliest().tolist() == np.flatnonzero(choices[weights.argmax()]).tolist()

@@ -13,6 +13,7 @@ from scipy.stats import special_ortho_group
 import wcs_core
 from wcs_core.pair_cost import PairCost
 from wcs_core.vision.points import pose_points
+from wcs_core.vision.solve import solve_points
 
 CASES = Path(__file__).parent / "cases"
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
@@ -204,11 +205,11 @@ def test_a_chosen_solver_gets_the_size_from_geometry(settings):
 @pytest.mark.parametrize(("count", "size"), [(12, "auto"), (12, 6), (12, 12), (400, "auto")])
 def test_top_matchings_are_distinct_and_ordered(count, size):
     posed = pose_points(*stars(count, count - 2), None, None, None)
-    found = posed.top(size, k=3, min_difference=2)
+    found = solve_points(posed, size, k=3, min_difference=2).matchings
     sets = [set(one.named_pairs) for one in found]
     assert len(found) == 3 and min(len(sets[i] - sets[i - 1]) for i in range(3)) >= 2
     assert [one.objective for one in found] == sorted(one.objective for one in found)
-    assert found[0].objective == pytest.approx(posed.best(size, "search").objective)
+    assert found[0].objective == pytest.approx(solve_points(posed, size).matchings[0].objective)
 
 
 def test_a_time_limit_ends_the_search_and_says_so():

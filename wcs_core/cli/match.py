@@ -70,6 +70,9 @@ def match(
         Path | None, _flag("Draw the matches, as PNG, PDF, SVG or JPEG.", "FILE")
     ] = None,
     quiet: Annotated[bool, _flag("Show no progress.", None, "--quiet", "-q")] = False,
+    verbose: Annotated[
+        bool, _flag("Show the plan, and what each stage found.", None, "--verbose", "-v")
+    ] = False,
     points: Annotated[
         tuple[str, str] | None, _flag("Images: your own points in each.", "FILE FILE")
     ] = None,

@@ -40,6 +40,7 @@ class MatchFlags:
     min_confidence: float | None
     plot: Path | None
     quiet: bool
+    verbose: bool
     points: tuple[str, str] | None
     keypoints: int | None
     model: str | None

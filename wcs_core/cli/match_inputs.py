@@ -4,9 +4,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from wcs_core.arrays import ByteArray, FloatArray
+from wcs_core.arrays import ByteArray, FloatArray, Matrix
 from wcs_core.cli.match_flags import MatchFlags
 from wcs_core.errors import InputError
 from wcs_core.io.contents import Nodes, ReadOptions
@@ -18,9 +18,15 @@ from wcs_core.io.pairs import read_fixed
 from wcs_core.pair_cost import PairCost
 from wcs_core.vision.photographs import pose_images
 from wcs_core.vision.points import pose_points
-from wcs_core.vision.posed import Posed
+from wcs_core.vision.posed import PosedPoints
 
 T = TypeVar("T")
+
+
+class PosedGraphs(NamedTuple):
+    g: Matrix
+    h: Matrix
+    cost: FloatArray | PairCost | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +35,13 @@ class Inputs:
 
     g: Nodes
     h: Nodes
-    posed: Posed
+    posed: PosedGraphs | PosedPoints
     fixed: list[tuple[int, int]]
     images: list[ByteArray] = field(default_factory=list)
+
+    @property
+    def points(self) -> tuple[FloatArray, FloatArray] | None:
+        return (self.posed.g, self.posed.h) if isinstance(self.posed, PosedPoints) else None
 
 
 def read_inputs(flags: MatchFlags) -> Inputs:
@@ -50,13 +60,13 @@ def read_inputs(flags: MatchFlags) -> Inputs:
             "two point lists, or say what they are with --format."
         )
     cost, fixed = _by_name_or_id(_cost, flags, g, h), _by_name_or_id(_fixed, flags, g, h)
-    posed: Posed
+    posed: PosedGraphs | PosedPoints
     if g.weights is None or h.weights is None:
         flags.refuse("does not apply to points", "directed", "duplicates", "weight")
         posed = pose_points(g.points, h.points, cost, flags.model, flags.scale)
     else:
         flags.refuse("applies only to points and images", "model", "scale")
-        posed = Posed(g.weights, h.weights, cost)
+        posed = PosedGraphs(g.weights, h.weights, cost)
     return Inputs(g, h, posed, fixed)
 
 
@@ -101,7 +111,7 @@ def _from_images(flags: MatchFlags) -> Inputs:
         flags.refuse("needs --points, since detected keypoints have no names yet", "fixed")
         flags.refuse("needs --points", "columns", "names")
         posed = pose_images(images, None, None, flags.keypoints, flags.model)
-        g, h = (Nodes("", range(len(xy)), points=xy) for xy in posed.points)
+        g, h = (Nodes("", range(len(xy)), points=xy) for xy in (posed.g, posed.h))
         fixed = []
     g, h = (
         replace(nodes, kind=f"image of {image.shape[1]}x{image.shape[0]} pixels", weights=None)

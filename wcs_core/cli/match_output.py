@@ -15,6 +15,7 @@ from wcs_core.cli.review import Review
 from wcs_core.cli.terminal import printable
 from wcs_core.io.contents import Nodes
 from wcs_core.problem import Matching
+from wcs_core.vision.result import notes_on
 
 # A result of more pairs than the first number is shown by a sample of the second.
 _LISTED_PAIRS = 40
@@ -53,8 +54,8 @@ def _record(inputs: Inputs, review: Review) -> dict[str, Any]:
         "confidence": None if matching.confidence is None else matching.confidence.tolist(),
         "advice": review.advice,
     }
-    if inputs.posed.points:
-        points_g, points_h = inputs.posed.points
+    if inputs.points:
+        points_g, points_h = inputs.points
         record["points"] = [[points_g[i].tolist(), points_h[j].tolist()] for i, j in matching.pairs]
         record["transform"] = matching.transform and matching.transform.as_dict()
         record["scale"] = getattr(matching, "scale", None)
@@ -64,7 +65,7 @@ def _record(inputs: Inputs, review: Review) -> dict[str, Any]:
 def summary(flags: MatchFlags, inputs: Inputs, reviews: Sequence[Review]) -> str:
     """Say how each file was read, so that a wrong reading shows, then judge and list the pairs."""
     lines = [f"G: {flags.g} ({_describe(inputs.g)})", f"H: {flags.h} ({_describe(inputs.h)})"]
-    lines += inputs.posed.notes(reviews[0].matching)
+    lines += notes_on(reviews[0].matching)
     for rank, review in enumerate(reviews, start=1):
         lines += ["", _headline(review, inputs, f"{rank}. " if flags.top else "")]
         lines += review.sentences

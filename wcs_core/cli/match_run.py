@@ -9,16 +9,20 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from wcs_core.api import solve_request
 from wcs_core.atomic import replacing
 from wcs_core.cli.match_flags import MatchFlags, typed
-from wcs_core.cli.match_inputs import Inputs, read_inputs
+from wcs_core.cli.match_inputs import Inputs, PosedGraphs, read_inputs
 from wcs_core.cli.match_output import as_json, summary
 from wcs_core.cli.progress import showing_progress
 from wcs_core.cli.review import Review, no_confidence_error, review, why_no_confidence
 from wcs_core.errors import InputError
+from wcs_core.inputs.request import make_request
 from wcs_core.io.pairs import pairs_csv
 from wcs_core.io.tables.table import shown
-from wcs_core.problem import Matching
+from wcs_core.result import Solved
+from wcs_core.vision.result import notes_on
+from wcs_core.vision.solve import solve_points
 
 logger = logging.getLogger(__name__)
 
@@ -28,11 +32,13 @@ def run_match(flags: MatchFlags) -> None:
     options = flags.method_options()
     inputs = read_inputs(flags)
     _refuse_forbidden_fixed(inputs)
-    if flags.min_confidence is not None and flags.method != "search" and not inputs.posed.points:
+    if flags.min_confidence is not None and flags.method != "search" and not inputs.points:
         raise no_confidence_error(flags, inputs)
-    with showing_progress(quiet=flags.quiet):
-        matchings = _solve(flags, inputs, options)
-    reviews = [review(flags, inputs, found, best=found is matchings[0]) for found in matchings]
+    with showing_progress(quiet=flags.quiet, verbose=flags.verbose):
+        matchings, terms = _solve(flags, inputs, options)
+    reviews = [
+        review(flags, inputs, found, terms, best=found is matchings[0]) for found in matchings
+    ]
     _note_shortfalls(flags, inputs, reviews)
 
     if flags.prints_csv:
@@ -46,7 +52,7 @@ def run_match(flags: MatchFlags) -> None:
 
         titles = Path(flags.g).name, Path(flags.h).name
         kind, sides = flags.plot.suffix[1:].lower(), (inputs.g, inputs.h)
-        notes = inputs.posed.notes(reviews[0].matching)
+        notes = notes_on(reviews[0].matching)
         _save(
             flags.plot,
             lambda to: draw_matches(to, kind, sides, reviews, titles, inputs.images, notes),
@@ -73,7 +79,7 @@ def _table(flags: MatchFlags, inputs: Inputs, reviews: list[Review]) -> str:
     return pairs_csv(pairs, inputs.g, inputs.h, flags.top is not None, confidences)
 
 
-def _solve(flags: MatchFlags, inputs: Inputs, options: dict[str, object]) -> list[Matching]:
+def _solve(flags: MatchFlags, inputs: Inputs, options: dict[str, object]) -> Solved:
     size = typed(flags.size.lower())
     settings: dict[str, Any] = {
         "alpha": flags.alpha,
@@ -81,11 +87,13 @@ def _solve(flags: MatchFlags, inputs: Inputs, options: dict[str, object]) -> lis
         "seed": flags.seed,
         "time_limit": flags.time_limit,
         "options": options,
+        "method": flags.method,
+        "k": flags.top or 1,
+        "min_difference": 1 if flags.min_difference is None else flags.min_difference,
     }
-    if flags.top is None:
-        return [inputs.posed.best(size, flags.method, **settings)]
-    difference = 1 if flags.min_difference is None else flags.min_difference
-    return inputs.posed.top(size, k=flags.top, min_difference=difference, **settings)
+    if isinstance(posed := inputs.posed, PosedGraphs):
+        return solve_request(make_request(posed.g, posed.h, size, posed.cost, **settings))
+    return solve_points(posed, size, **settings)
 
 
 def _refuse_forbidden_fixed(inputs: Inputs) -> None:

@@ -1,10 +1,11 @@
 """Show the progress of a solve on standard error, once it has proved to be a long one."""
 
+import logging
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich.console import Console
 from rich.progress import Progress, TimeElapsedColumn
@@ -36,9 +37,7 @@ class _Display(threading.Thread):
             self._write_lines()
 
     def _activity(self) -> str:
-        if self.fraction is None:
-            return "Working (a first run also compiles the solver)"
-        return "Matching"
+        return "Working" if self.fraction is None else "Matching"
 
     def _draw_bar(self) -> None:
         columns = [*Progress.get_default_columns()[:3], TimeElapsedColumn()]
@@ -58,11 +57,30 @@ class _Display(threading.Thread):
 
 
 @contextmanager
-def showing_progress(*, quiet: bool) -> Iterator[None]:
-    """Draw a bar on a terminal, or write a line now and then to a log."""
-    if quiet:
+def showing_progress(*, quiet: bool, verbose: bool) -> Iterator[None]:
+    """Draw a bar on a terminal, or write a line now and then to a log; or show every stage."""
+    level = logging.INFO if verbose else logging.ERROR if quiet else logging.WARNING
+    with _showing_log(level), nullcontext() if quiet or verbose else _showing_share_done():
         yield
-        return
+
+
+@contextmanager
+def _showing_log(level: int) -> Iterator[None]:
+    loggers = [logging.getLogger(f"wcs_core.{package}") for package in ("solvers", "vision")]
+    levels, handler = [logger.level for logger in loggers], logging.StreamHandler()
+    for logger in loggers:
+        logger.addHandler(handler)
+        logger.setLevel(level)
+    try:
+        yield
+    finally:
+        for logger, before in zip(loggers, levels, strict=True):
+            logger.removeHandler(handler)
+            logger.setLevel(before)
+
+
+@contextmanager
+def _showing_share_done() -> Iterator[None]:
     display = _Display()
     display.start()
     try:

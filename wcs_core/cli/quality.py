@@ -8,8 +8,8 @@ from scipy import sparse
 from wcs_core.arrays import BoolArray, IntArray
 from wcs_core.io.contents import Nodes
 from wcs_core.problem import Matching
+from wcs_core.result import SURE
 
-SURE = 0.9
 # The least share of pairs that are expected to be right, for each verdict.
 _RELIABLE = 0.9
 _VERDICTS = ((_RELIABLE, "Reliable"), (0.5, "Partly reliable"), (0.0, "Doubtful"))

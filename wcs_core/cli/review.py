@@ -10,7 +10,7 @@ from wcs_core.cli.match_inputs import Inputs
 from wcs_core.cli.quality import Agreement, compare_edges, describe, percent
 from wcs_core.errors import InputError
 from wcs_core.problem import Matching
-from wcs_core.solvers.base import TIME_LIMIT
+from wcs_core.result import ALL_FORBIDDEN, OPTIMAL, TIME_LIMIT, Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +33,14 @@ class Review:
         return f"{size:,} pair{'s' * (size != 1)}"
 
 
-def review(flags: MatchFlags, inputs: Inputs, found: Matching, *, best: bool) -> Review:
+def review(
+    flags: MatchFlags, inputs: Inputs, found: Matching, terms: Terms, *, best: bool
+) -> Review:
     matching, advice = found, _advice(inputs, found)
     if flags.min_confidence is not None and found.size:
         if found.confidence is None:
             raise no_confidence_error(flags, inputs)
-        matching = _keeping(flags, inputs, found, found.confidence >= flags.min_confidence)
+        matching = _keeping(inputs, found, terms, found.confidence >= flags.min_confidence)
         if not matching.size:
             advice = (
                 f"None of the {found.size:,} found reaches --min-confidence "
@@ -48,7 +50,7 @@ def review(flags: MatchFlags, inputs: Inputs, found: Matching, *, best: bool) ->
     if not matching.size:
         return Review(matching, None, [], advice)
     edges, dropped = compare_edges(inputs.g, inputs.h, matching.pairs), found.size - matching.size
-    proved = best and not dropped and found.stop_reason == "optimal"
+    proved = best and not dropped and found.stop_reason == OPTIMAL
     sentences = describe(matching, edges, proved=proved)
     if dropped:
         sentences.append(f"--min-confidence {flags.min_confidence:g} dropped {dropped:,} more.")
@@ -70,11 +72,11 @@ def why_no_confidence(flags: MatchFlags, inputs: Inputs) -> str:
     return "minimising a loss gives no confidences; use --option loss=fitted."
 
 
-def _keeping(flags: MatchFlags, inputs: Inputs, found: Matching, kept: BoolArray) -> Matching:
+def _keeping(inputs: Inputs, found: Matching, terms: Terms, kept: BoolArray) -> Matching:
     if kept.all() or found.confidence is None:
         return found
     pairs, transform = found.pairs[kept], found.transform
-    edge_term, label_term = inputs.posed.terms(found, pairs, flags.alpha)
+    edge_term, label_term = terms(pairs)
     if transform is not None:
         transform = replace(transform, residuals=transform.residuals[kept]) if kept.any() else None
     left_g, left_h = (
@@ -98,11 +100,11 @@ def _keeping(flags: MatchFlags, inputs: Inputs, found: Matching, kept: BoolArray
 def _advice(inputs: Inputs, found: Matching) -> str | None:
     if found.size > len(inputs.fixed) or (found.size and "significant" not in found.stop_reason):
         return None
-    if advice := inputs.posed.advice(found):
+    if advice := getattr(found, "advice", None):
         return advice
     if found.stop_reason == TIME_LIMIT:
         return "Time ran out before a match was found. Try a longer --time-limit."
-    if "forbidden" in found.stop_reason:
+    if found.stop_reason == ALL_FORBIDDEN:
         return "The cost forbids every pair. Check that it lists the pairs that are possible."
     anyway = "--size L gives the best L pairs all the same."
     for nodes, name in ((inputs.g, "G"), (inputs.h, "H")):

@@ -7,8 +7,6 @@ from pathlib import Path
 
 from wcs_core.errors import InputError
 
-MAX_NODES = 5_000
-MAX_SPARSE_NODES = 200_000
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_ROWS = 5_000_000
@@ -31,12 +29,6 @@ def check_file(path: Path) -> None:
         raise InputError(
             f"{path} is {size / 2**20:,.0f} MiB, over the limit of {MAX_FILE_BYTES >> 20} MiB."
         )
-
-
-def check_nodes(source: Path | str, count: int, *, sparse: bool = False) -> None:
-    """Refuse too many nodes for a sparse graph, or for a dense matrix or a set of points."""
-    if count > (limit := MAX_SPARSE_NODES if sparse else MAX_NODES):
-        raise InputError(f"{source} has at least {count:,} nodes, over the limit of {limit:,}.")
 
 
 def check_edges(path: Path, count: int) -> None:

@@ -1,6 +1,7 @@
 """What every method is handed beside its problem, and what it hands back."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,10 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wcs_core.arrays import BoolArray, FloatArray, IntArray
-from wcs_core.problem import SizeCurve
-
-TIME_LIMIT = "time limit"
-OPTIMAL = "optimal"
 
 _progress: ContextVar[Callable[[float], None] | None] = ContextVar("progress", default=None)
 
@@ -25,11 +22,43 @@ class Solution(NamedTuple):
     iterations: int
     stop_reason: str
     confidence: FloatArray | None = None  # the chance that each pair is right
+    is_proved: bool = False  # optimal by exhaustion, which its F alone does not show
 
 
-class SizeChoice(NamedTuple):
-    solution: Solution
-    curve: SizeCurve
+class _Clock:
+    """Wall time, less the time that any thread has held it paused."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses = 0
+        self._paused_at = self._skipped = 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._skipped
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            if self._pauses == 1:
+                self._skipped += time.monotonic() - self._paused_at
+            self._pauses = max(self._pauses - 1, 0)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
+
+
+CLOCK = _Clock()
 
 
 @dataclass(frozen=True)
@@ -38,14 +67,14 @@ class Control:
 
     seed: int = 0
     time_limit: float | None = None
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=CLOCK.now)
     span: tuple[float, float] = (0.0, 1.0)  # the part of the whole solve that this one is
 
     def remaining(self) -> float:
         """Seconds left; infinite without a time limit."""
         if self.time_limit is None:
             return math.inf
-        return self.started + self.time_limit - time.monotonic()
+        return self.started + self.time_limit - CLOCK.now()
 
     def elapsed_share(self) -> float:
         """How much of the time limit is used up; 0 without one."""
@@ -74,8 +103,15 @@ class Control:
 
 @contextmanager
 def reporting_progress(callback: Callable[[float], None]) -> Iterator[None]:
-    """Send the progress of solves inside this block to ``callback``."""
-    token = _progress.set(callback)
+    """Send the progress of solves inside this block to ``callback``. It never goes back."""
+    furthest = 0.0
+
+    def report(fraction: float) -> None:
+        nonlocal furthest
+        furthest = max(furthest, fraction)
+        callback(furthest)
+
+    token = _progress.set(report)
     try:
         yield
     finally:

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import inspect
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,13 +11,22 @@ from types import ModuleType
 from typing import Any
 
 import numba
+import numpy as np
+from numba.core import event
 from numba.extending import is_jitted
 
 from wcs_core.cache_folder import spare_cache_folder
+from wcs_core.solvers.base import CLOCK
+
+logger = logging.getLogger(__name__)
 
 # Lets sums be vectorised, while infinities and NaN keep their meaning.
 REORDER_SUMS = {"reassoc", "contract", "nsz"}
 
+# Numba compiles a kernel once more for each constant that it is called with, unless it is wrapped.
+as_variable: Any = np.int64
+
+_EVERY_KERNEL: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SOLVERS = Path(__file__).parent
 _SHARED_FILES = (_SOLVERS / "compiled.py", _SOLVERS / "assignment.py")
 # For each module with kernels, the folders whose code may be compiled into them.
@@ -30,7 +40,7 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     """
     if function is None:
         return functools.partial(kernel, **options)
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(**_EVERY_KERNEL, **options)(function)
     if is_jitted(dispatcher):  # Not under NUMBA_DISABLE_JIT.
         _enable_caching(dispatcher)
     # Numba checks only a kernel's own file, and would keep stale copies of the kernels it calls.
@@ -43,6 +53,35 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
 # For kernels that allocate nothing: counting references to their arrays would take most of their
 # time. `_nrt` is private to Numba, so this is the one place that turns it off.
 lean_kernel = functools.partial(kernel, _nrt=False)
+# For lean kernels that only other kernels call. The wrapper that would let Python call them takes
+# longer to compile than they do. Calling one from Python crashes it.
+inner_kernel = functools.partial(lean_kernel, no_cpython_wrapper=True)
+
+
+class _StopTheClock(event.Listener):
+    """Time limits do not run while Numba compiles a kernel, or loads one from the disk."""
+
+    def on_start(self, _: event.Event) -> None:
+        CLOCK.pause()
+
+    def on_end(self, _: event.Event) -> None:
+        CLOCK.resume()
+
+
+class _ExplainTheWait(event.Listener):
+    has_explained = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.has_explained and started.data["dispatcher"].py_func.__module__ in _FOLDERS:
+            self.has_explained = True
+            logger.warning("Compiling the solver, which takes some seconds. Later runs reuse it.")
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _StopTheClock())
+event.register("numba:compile", _ExplainTheWait())
 
 
 def _enable_caching(dispatcher: Any) -> None:

@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from wcs_core.errors import InputError
+from wcs_core.solvers.base import CLOCK
 from wcs_core.solvers.options import build_options
 
 
@@ -19,7 +20,8 @@ class Method:
     presets: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # options it pins
 
     def load(self) -> ModuleType:
-        return importlib.import_module(f"wcs_core.solvers.{self.module}")
+        with CLOCK.paused():
+            return importlib.import_module(f"wcs_core.solvers.{self.module}")
 
     def settings(self, options: Mapping[str, Any] | None) -> Any:
         """The method's ``Options``, with the caller's values checked and filled in."""

@@ -16,7 +16,7 @@ from wcs_core.arrays import FloatArray, IntArray
 # The label cost between some rows of G and of H, once for each of several turns of G.
 TurnedCost = Callable[[FloatArray, IntArray, IntArray], FloatArray]
 
-MOST_POINTS = 80
+MOST_ALIGNED = 80
 ANCHORS = 12
 UPRIGHT_TURNS = (-0.5, 0.0, 0.5)
 UPRIGHT_ZOOMS = (0.7, 1.0, 1.4)
@@ -45,8 +45,8 @@ def align(
     If `upright`, the pictures are taken to differ by a modest turn and zoom only.
     """
     cost = turned_cost(np.zeros(1), np.arange(len(points_g)), np.arange(len(points_h)))[0]
-    rows = np.argsort(cost.min(axis=1), kind="stable")[:MOST_POINTS]
-    columns = np.argsort(cost.min(axis=0), kind="stable")[:MOST_POINTS]
+    rows = np.argsort(cost.min(axis=1), kind="stable")[:MOST_ALIGNED]
+    columns = np.argsort(cost.min(axis=0), kind="stable")[:MOST_ALIGNED]
     sources, targets = _homogeneous(points_g[rows]), points_h[columns]
     cost_mean, cost_spread = cost.mean(), cost.std() or 1.0
 

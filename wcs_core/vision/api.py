@@ -11,6 +11,7 @@ from wcs_core.io.images import read_image, to_rgb
 from wcs_core.vision.photographs import pose_images
 from wcs_core.vision.points import DEFAULT_MODEL, pose_points
 from wcs_core.vision.result import PointMatching
+from wcs_core.vision.solve import solve_points
 
 __all__ = ["PointMatching", "match_images", "match_points"]
 
@@ -46,9 +47,10 @@ def match_points(
         ValueError: On bad input, naming the argument and the cause.
     """
     posed = pose_points(points_g, points_h, cost, model, scale)
-    return posed.best(
-        size, method, alpha=alpha, fixed=fixed, seed=seed, time_limit=time_limit, options=options
-    )
+    return solve_points(
+        posed, size,
+        method=method, alpha=alpha, fixed=fixed, seed=seed, time_limit=time_limit, options=options,
+    ).matchings[0]  # fmt: skip
 
 
 def match_images(
@@ -90,6 +92,7 @@ def match_images(
         for image, name in ((image_g, "image_g"), (image_h, "image_h"))
     ]
     posed = pose_images(images, points_g, points_h, keypoints, model)
-    return posed.best(
-        size, method, alpha=alpha, fixed=fixed, seed=seed, time_limit=time_limit, options=options
-    )
+    return solve_points(
+        posed, size,
+        method=method, alpha=alpha, fixed=fixed, seed=seed, time_limit=time_limit, options=options,
+    ).matchings[0]  # fmt: skip

@@ -12,7 +12,6 @@ from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.errors import InputError
 from wcs_core.vision.alignment import TurnedCost, align, standardised
 from wcs_core.vision.delaunay import delaunay_edges
-from wcs_core.vision.zoom import estimate_zoom
 
 ALPHA = 0.5
 # The distance, in median distances between points, that costs half of `position`.
@@ -92,15 +91,17 @@ def build_graphs(
     descriptors_h: ArrayLike | None,
     model: ImageModel,
     contours: tuple[FloatArray, FloatArray] | None = None,
+    zoom: float | None = None,
 ) -> Graphs:
     """Join each set of points into a graph, and compare their descriptors if there are any.
 
-    `contours` holds the angle of the contour through each point of G and of H, if known.
+    `contours` holds the angle of the contour through each point of G and of H, if known. For
+    points with no descriptors, `zoom` takes G's lengths to H's, if that is known.
     """
     points_g, points_h = _matrices(points_g, points_h, "points")
     options = {} if model.loss == "squared" else {"loss": model.loss}
     if descriptors_g is None and descriptors_h is None:
-        frame = _unlabelled_frame(points_g, points_h, model)
+        frame = _unlabelled_frame(points_g, points_h, model, zoom)
         return Graphs(*_weighted_graphs(*frame, model), None, 1.0, options)
 
     descriptors = _matrices(descriptors_g, descriptors_h, "descriptors")
@@ -111,7 +112,7 @@ def build_graphs(
 
     turn = np.zeros(1)
     if model.alignment != "none" and points_g.shape[1] != 2:
-        points_g, points_h = _unlabelled_frame(points_g, points_h, model)
+        points_g, points_h = _unlabelled_frame(points_g, points_h, model, zoom)
     elif model.alignment != "none" or model.position:
         points_g, points_h = standardised(points_g), standardised(points_h)
         if model.alignment != "none":
@@ -159,12 +160,12 @@ def label_cost(
 
 
 def _unlabelled_frame(
-    points_g: FloatArray, points_h: FloatArray, model: ImageModel
+    points_g: FloatArray, points_h: FloatArray, model: ImageModel, zoom: float | None
 ) -> tuple[FloatArray, FloatArray]:
     """Both sets in one unit of length. Outside the plane they are taken to share one already."""
     if model.alignment == "none" or points_g.shape[1] != 2:
         return points_g, points_h
-    if zoom := estimate_zoom(points_g, points_h):
+    if zoom:
         return zoom * points_g, points_h
     return standardised(points_g), standardised(points_h)
 

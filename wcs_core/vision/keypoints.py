@@ -19,8 +19,8 @@ MOST_KEYPOINTS = 40_000
 # Below OpenCV's default of 0.04. Faint keypoints are worth having once the geometry is known.
 CONTRAST = 0.025
 MOST_COMPARISONS = 200_000_000
-BLOCK_CELLS = 2_000_000
-NEIGHBOURS = 20
+COMPARED_AT_ONCE = 2_000_000
+SUPPORTERS_ASKED = 20
 # How far a neighbour may be from where a keypoint's own turn and zoom put it, as a share of the
 # distance between them; and how far its turn and zoom may differ, as a complex logarithm.
 STRAY, FRAME_TOLERANCE = 0.6, 0.7
@@ -80,7 +80,7 @@ def lookalikes(g: Keypoints, h: Keypoints) -> Lookalikes:
     """Each keypoint of G with the most similar one of H, unless another has a better claim."""
     rows = np.arange(0, len(g), len(g) * len(h) // MOST_COMPARISONS + 1)
     parts = []
-    for block in np.array_split(rows, len(rows) * len(h) // BLOCK_CELLS + 1):
+    for block in np.array_split(rows, len(rows) * len(h) // COMPARED_AT_ONCE + 1):
         cosines, own = g.descriptors[block] @ h.descriptors.T, np.arange(len(block))
         columns = cosines.argmax(axis=1)
         best = cosines[own, columns]
@@ -99,7 +99,7 @@ def supporters(g: Keypoints, h: Keypoints, pairs: IntArray) -> IntArray:
     if len(pairs) < 2:
         return np.zeros(len(pairs), dtype=np.int64)
     x, y = g.points[pairs[:, 0]], h.points[pairs[:, 1]]
-    near = KDTree(x).query(x, min(NEIGHBOURS, len(pairs)))[1]
+    near = KDTree(x).query(x, min(SUPPORTERS_ASKED, len(pairs)))[1]
     steps_g, steps_h = ((side[near] - side[:, None]) @ [1, 1j] for side in (x, y))
     factors = h.frames[pairs[:, 1]] / g.frames[pairs[:, 0]]
     expected = factors[:, None] * steps_g

@@ -12,17 +12,17 @@ import numpy as np
 from scipy.special import expit
 
 from wcs_core.arrays import ByteArray, FloatArray
+from wcs_core.inputs.arguments import Arguments
 from wcs_core.pair_cost import PairCost
 from wcs_core.solvers.base import Control
 from wcs_core.transform import Transform
 from wcs_core.vision import maps
-from wcs_core.vision.arguments import Arguments
 from wcs_core.vision.features import contours_at, sift_at
 from wcs_core.vision.graphs import PointGraphs
 from wcs_core.vision.image_model import MODELS, build_graphs
 from wcs_core.vision.keypoints import find_keypoints, lookalikes
-from wcs_core.vision.pairing import Candidates
-from wcs_core.vision.registration.labels import Labels
+from wcs_core.vision.pairing import PairOdds
+from wcs_core.vision.registration.labels import LabelOdds
 from wcs_core.vision.resemblance import (
     Described,
     Resemblance,
@@ -33,7 +33,7 @@ from wcs_core.vision.verdict import Verdict
 from wcs_core.vision.views import match_views
 
 # Evidence, in nats: to report pairs, and to look no further if the descriptors agree as well.
-SIGNIFICANT, SURE = 0.0, 15.0
+LEAST_RESEMBLANCE, AMPLE_RESEMBLANCE = 0.0, 15.0
 # Most pictures are upright, and another turn has several tries.
 TURN_CHARGE = 4.0
 TURNS = np.radians([180, 90, -90, 45, -45, 135, -135])
@@ -71,7 +71,7 @@ class Landmarks:
         if min(len(np.unique(side.points, axis=0)) for side in (self.g, self.h)) < 3:
             return Verdict(), self.h
         shape = len(self.g.points), len(self.h.points)
-        labels = Labels.of(PairCost.zero(*shape), asked.fixed, graded=False)
+        labels = LabelOdds.of(PairCost.zero(*shape), asked.fixed, graded=False)
         if self.view:
             best, facing = self._best_in_view(*self.view, labels, may_turn)
         else:
@@ -81,7 +81,12 @@ class Landmarks:
         return self._verdict(best), facing
 
     def _best_in_view(
-        self, x: FloatArray, y: FloatArray, view: Transform | None, labels: Labels, may_turn: bool
+        self,
+        x: FloatArray,
+        y: FloatArray,
+        view: Transform | None,
+        labels: LabelOdds,
+        may_turn: bool,
     ) -> tuple[Resemblance, Described]:
         # Unless one map is known to hold, positions are too loose to do without the descriptors.
         is_exact = view is not None and len(x) >= PAIRS_OF_AN_EXACT_VIEW
@@ -96,31 +101,31 @@ class Landmarks:
         return max(options, key=lambda option: option[0].evidence)
 
     def _best_turn(
-        self, upright: Resemblance, labels: Labels, control: Control
+        self, upright: Resemblance, labels: LabelOdds, control: Control
     ) -> tuple[Resemblance, Described]:
         best, angle = upright, 0.0
-        sure = max(SURE, min(len(self.g.points), len(self.h.points)))
+        sure = max(AMPLE_RESEMBLANCE, min(len(self.g.points), len(self.h.points)))
         for turn in TURNS:
             if min(best.evidence, 2 * best.by_looks) > sure or control.expired():
                 break
             found = self._resemblance_at(turn, labels)
-            if found.evidence > max(best.evidence, SIGNIFICANT):
+            if found.evidence > max(best.evidence, LEAST_RESEMBLANCE):
                 best, angle = found, turn + found.turn
         if best is upright:
             return upright, self.h
         refined = self._resemblance_at(angle, labels)
         return max(best, refined, key=lambda one: one.evidence), self._turned(angle)
 
-    def _resemblance_at(self, turn: float, labels: Labels) -> Resemblance:
+    def _resemblance_at(self, turn: float, labels: LabelOdds) -> Resemblance:
         found = resemblance(self.g, self._turned(turn), labels)
         return found._replace(evidence=found.evidence - TURN_CHARGE)
 
     def _verdict(self, found: Resemblance) -> Verdict:
         pairs, log_odds = found.candidates
-        chosen = Candidates(pairs, found.candidates.chances() - 0.25).likeliest()
-        if found.evidence <= SIGNIFICANT or len(chosen) < 3:
+        chosen = PairOdds(pairs, found.candidates.chances() - 0.25).likeliest()
+        if found.evidence <= LEAST_RESEMBLANCE or len(chosen) < 3:
             return Verdict()
-        chances = Candidates(pairs, TEMPERING * log_odds).chances() * expit(found.evidence + 1)
+        chances = PairOdds(pairs, TEMPERING * log_odds).chances() * expit(found.evidence + 1)
         best = pairs[chosen[np.argsort(-chances[chosen], kind="stable")]]
         x, y = self.g.points[best[:, 0]], self.h.points[best[:, 1]]
         if not (maps.radius(x) and maps.radius(y)):

@@ -3,17 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.solvers.sparse_assignment import heaviest_matching
 
 PROPAGATION_ROUNDS = 30
 # Beyond these odds, in nats, subtracting one from a sum of them would lose all precision.
 MOST_LOG_ODDS = 25.0
 
 
-class Candidates(NamedTuple):
+class PairOdds(NamedTuple):
     """Distinct pairs, each with its log odds against leaving both of its points unmatched."""
 
     pairs: IntArray
@@ -21,18 +20,7 @@ class Candidates(NamedTuple):
 
     def likeliest(self) -> IntArray:
         """The rows of the one-to-one choice with the largest total of log odds."""
-        useful = np.flatnonzero(self.log_odds > 0)
-        rows, columns = (np.unique(side, return_inverse=True)[1] for side in self.pairs[useful].T)
-        contested = (np.bincount(rows)[rows] > 1) | (np.bincount(columns)[columns] > 1)
-        if not contested.any():
-            return useful
-        height, width = rows.max() + 1, columns.max() + 1
-        # Each row may take a spare column of its own. Whole numbers keep rounding from cycling.
-        spare = np.arange(height)
-        gains = np.append(np.rint(1000 * self.log_odds[useful]) + 2, np.ones(height))
-        graph = csr_array((gains, (np.append(rows, spare), np.append(columns, width + spare))))
-        partner = min_weight_full_bipartite_matching(graph, maximize=True)[1]
-        return np.asarray(useful[partner[rows] == columns])
+        return heaviest_matching(self.pairs, self.log_odds)
 
     def chances(self) -> FloatArray:
         """Each pair's marginal probability over all one-to-one choices, by belief propagation."""

@@ -8,10 +8,11 @@ from scipy.spatial.distance import cdist
 
 from wcs_core.arrays import ByteArray, FloatArray, IntArray
 from wcs_core.errors import InputError
+from wcs_core.inputs.arguments import Arguments
+from wcs_core.inputs.limits import MAX_NODES
+from wcs_core.inputs.points import checked_points
 from wcs_core.io.images import to_grey
-from wcs_core.io.limits import MAX_NODES
 from wcs_core.solvers.base import is_whole
-from wcs_core.vision.arguments import Arguments
 from wcs_core.vision.features import check_inside, contours_at, detect_keypoints
 from wcs_core.vision.graphs import Lengths, PointGraphs
 from wcs_core.vision.keypoints import MOST_KEYPOINTS, DescriptorCost, find_keypoints, lookalikes
@@ -22,16 +23,17 @@ from wcs_core.vision.points import (
     ANY_TURN,
     DEFAULT_MODEL,
     checked_model,
-    checked_points,
     registered,
 )
-from wcs_core.vision.posed_points import CORE, MOST_SOLVED, Judgement, PosedPoints
+from wcs_core.vision.posed import Judgement, PosedPoints
 from wcs_core.vision.resemblance import Described
 from wcs_core.vision.verdict import Verdict
 from wcs_core.vision.views import match_views
 
-# The named models choose among this many well separated keypoints.
-SEPARATED = 1_500
+# The named models choose among this many well separated keypoints, and by default take this many.
+SEPARATED, MODELLED = 1_500, 100
+# Beyond this many pairs, the graphs of given points are plain lengths, which need no full matrix.
+MOST_MODELLED = 300
 # A point that is this share of the diagonal out of place pays about as much as a wrong label.
 LENGTH_UNIT = 0.03
 # In nats. Positions alone must be well beyond chance to overrule pictures that look unrelated.
@@ -69,7 +71,7 @@ def pose_images(
             )
         if model in ANY_TURN:
             return _pose_detected(greys, keypoints)
-        return _pose_separated(greys, keypoints or CORE, model)
+        return _pose_separated(greys, keypoints or MODELLED, model)
     points = checked_points(points_g, "points_g"), checked_points(points_h, "points_h")
     for xy, grey, side in zip(points, greys, "GH", strict=True):
         if xy.shape[1] != 2:
@@ -147,7 +149,7 @@ def _pose_given(
                 return model_graphs(
                     marks.g, marks.lent_a_view() if model == "invariant" else marks.h, model
                 )
-            if len(verdict.pairs) > MOST_SOLVED:
+            if len(verdict.pairs) > MOST_MODELLED:
                 cost = DescriptorCost(marks.g.descriptors, facing.descriptors)
                 return _by_lengths(g, h, cost, _zoom(g, h, verdict.pairs), greys[0])
             return model_graphs(marks.g, facing, chosen)
@@ -163,7 +165,7 @@ def _by_lengths(
     g: FloatArray, h: FloatArray, cost: DescriptorCost, zoom: float | None, grey_g: ByteArray
 ) -> PointGraphs:
     """Join all points by their distances, in a unit that balances edges against labels."""
-    unit = LENGTH_UNIT * np.hypot(*grey_g.shape) * np.sqrt(min(len(g), len(h), CORE))
+    unit = LENGTH_UNIT * np.hypot(*grey_g.shape) * np.sqrt(min(len(g), len(h), MODELLED))
     return PointGraphs(Lengths(g, unit), Lengths(h, unit * (zoom or 1.0)), cost, scale=zoom)
 
 

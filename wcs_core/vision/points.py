@@ -2,22 +2,21 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from wcs_core.arrays import FloatArray
 from wcs_core.errors import InputError
-from wcs_core.io.limits import check_nodes
+from wcs_core.inputs.arguments import Arguments
+from wcs_core.inputs.graphs import as_cost
+from wcs_core.inputs.points import checked_points
 from wcs_core.pair_cost import PairCost
-from wcs_core.solvers.base import is_number
-from wcs_core.vision.arguments import Arguments, checked_cost
+from wcs_core.solvers.base import CLOCK, is_number
 from wcs_core.vision.graphs import Lengths, PointGraphs
 from wcs_core.vision.image_model import MODELS, build_graphs
 from wcs_core.vision.maps import radius
-from wcs_core.vision.posed_points import Judgement, PosedPoints
-from wcs_core.vision.registration.labels import Labels
+from wcs_core.vision.posed import Judgement, PosedPoints
+from wcs_core.vision.registration.labels import LabelOdds
 from wcs_core.vision.verdict import Verdict
-from wcs_core.vision.zoom import estimate_zoom
 
 DEFAULT_MODEL = "auto"
 # Bare points and detected keypoints have no way up, so for them the two are one model.
@@ -42,13 +41,14 @@ def pose_points(
         raise InputError("scale applies only to the model 'invariant', and to 'auto'.")
     if scale is not None and not (is_number(scale) and 1e-100 < scale < 1e100):
         raise InputError(f"scale must be a positive number, not {scale!r}.")
-    scale, cost = scale and float(scale), checked_cost(cost, g, h)
+    scale = scale and float(scale)
+    cost = None if cost is None else as_cost(cost, range(len(g)), range(len(h)))
 
     def build(verdict: Verdict) -> PointGraphs:
         if model not in ANY_TURN:
-            graphs = build_graphs(g, h, None, None, MODELS[model])
+            graphs = build_graphs(g, h, None, None, MODELS[model], zoom=verdict.scale)
             return PointGraphs(graphs.g, graphs.h, cost, None, graphs.search_options)
-        unit = scale or (verdict.transform.scale if verdict.transform else _estimated_scale(g, h))
+        unit = scale or verdict.scale or _estimated_scale(g, h)
         return PointGraphs(Lengths(g), Lengths(h, unit), cost, scale=unit)
 
     def judge(asked: Arguments) -> Judgement:
@@ -68,13 +68,11 @@ def registered(
     g: FloatArray, h: FloatArray, cost: PairCost | None, scale: float | None, asked: Arguments
 ) -> Verdict:
     """The verdict of the points' positions, and of their labels unless alpha rules those out."""
-    # Numba is slow to import, and photographs seldom need it.
-    from wcs_core.vision.registration.register import register
+    with CLOCK.paused():  # Numba is slow to import, and photographs seldom need it.
+        from wcs_core.vision.registration.register import register
 
-    labels = Labels.of(cost or PairCost.zero(len(g), len(h)), asked.fixed, asked.alpha != 1)
-    # The solver must be left some of the time limit, if it is going to run.
-    alone = asked.size is None and asked.is_plain
-    return register(g, h, labels, scale, asked.control if alone else asked.control.share(0.5))
+    labels = LabelOdds.of(cost or PairCost.zero(len(g), len(h)), asked.fixed, asked.alpha != 1)
+    return register(g, h, labels, scale, asked.control)
 
 
 def _estimated_scale(g: FloatArray, h: FloatArray) -> float:
@@ -82,7 +80,7 @@ def _estimated_scale(g: FloatArray, h: FloatArray) -> float:
     if g.shape[1] != 2:
         return 1.0
     spread_g, spread_h = radius(g), radius(h)
-    return estimate_zoom(g, h) or (spread_h / spread_g if spread_g and spread_h else 1.0)
+    return spread_h / spread_g if spread_g and spread_h else 1.0
 
 
 def checked_model(model: str | None) -> str:
@@ -91,25 +89,3 @@ def checked_model(model: str | None) -> str:
     if model is not None and (not isinstance(model, str) or model not in names):
         raise InputError(f"model {model!r} is unknown; the models are: {', '.join(names)}.")
     return model or DEFAULT_MODEL
-
-
-def checked_points(points: ArrayLike | None, argument: str) -> FloatArray:
-    """Return a private copy of finite points in the plane or in space."""
-    try:
-        array = np.asarray(points)
-        if array.dtype.kind == "c":
-            raise TypeError("it holds complex ones")
-        check_nodes(argument, len(array))
-        array = array.astype(np.float64)
-    except InputError:
-        raise
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{argument} must be rows of real numbers: {error}.") from error
-    if array.ndim != 2 or array.shape[1] not in (2, 3) or not len(array):
-        raise InputError(f"{argument} must have shape (n, 2) or (n, 3), not {array.shape}.")
-    if not (usable := (np.abs(array) < 1e50).all(axis=1)).all():
-        raise InputError(
-            f"{argument}[{usable.argmin()}] has a coordinate that is NaN, infinite or huge."
-        )
-    array[abs(array) < 1e-70] = 0  # the volumes between such points would underflow
-    return array

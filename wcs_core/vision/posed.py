@@ -1,59 +1,34 @@
-"""A matching problem that is ready to solve."""
+"""Two sets of points, ready to match."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
-from wcs_core.api import match, top_matches
 from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.problem import Matching, objective_terms
+from wcs_core.inputs.arguments import Arguments
+from wcs_core.pair_cost import PairCost
+from wcs_core.vision.graphs import PointGraphs
+from wcs_core.vision.keypoints import DescriptorCost
+from wcs_core.vision.verdict import Verdict
 
-NOTHING_SIGNIFICANT = "nothing significant"
+Judgement = tuple[Verdict, Callable[[], PointGraphs]]
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
-    """Two graphs and a label cost."""
+class PosedPoints:
+    """The points, and all that depends on where they came from.
 
-    g: Any
-    h: Any
-    cost: Any
+    Attributes:
+        cost: The caller's own, or that of the pictures' descriptors.
+        judge: Gives geometry's verdict, and a way to build the graphs that go with it.
+        why_empty: The reason and the advice, should there be no pairs.
+        named_model: The caller chose the graphs, so their F decides which pairs are returned.
+        lookalikes: For detected keypoints, the pairs that they were kept for, clearest first.
+    """
 
-    @property
-    def points(self) -> Sequence[FloatArray]:
-        """The two point sets, if that is what the nodes are."""
-        return ()
-
-    def best(self, size: Any, method: str, **settings: Any) -> Matching:
-        """As `match`, with its other keyword arguments in `settings`."""
-        return match(self.g, self.h, size, cost=self.cost, method=method, **settings)
-
-    def top(self, size: Any, *, k: int, min_difference: int = 1, **settings: Any) -> list[Matching]:
-        """As `top_matches`. If there is no matching, the list holds an empty one."""
-        found = top_matches(
-            self.g, self.h, size, k=k, min_difference=min_difference, cost=self.cost, **settings
-        )
-        return found or [self._nothing()]
-
-    def terms(
-        self, matching: Matching, pairs: IntArray, alpha: float | None
-    ) -> tuple[float, float]:
-        """The edge term and the label term of F for some of a result's pairs."""
-        if alpha is None:
-            alpha = 1.0 if self.cost is None else 0.5
-        return objective_terms(self.g, self.h, self.cost, alpha, pairs)
-
-    def notes(self, matching: Matching) -> list[str]:
-        """Sentences on how the two sides were brought together."""
-        return []
-
-    def advice(self, matching: Matching) -> str | None:
-        """Why points or pictures have no pairs, and what to try. None for anything else."""
-        return None
-
-    def _nothing(self) -> Matching:
-        pairs = np.empty((0, 2), dtype=np.int64)
-        g, h = (tuple(range(graph.shape[0])) for graph in (self.g, self.h))
-        return Matching(pairs, (), g, h, 0.0, 0.0, 0.0, "search", 0, NOTHING_SIGNIFICANT)
+    g: FloatArray
+    h: FloatArray
+    cost: PairCost | DescriptorCost | None
+    judge: Callable[[Arguments], Judgement]
+    why_empty: str
+    named_model: bool = False
+    lookalikes: IntArray | None = None

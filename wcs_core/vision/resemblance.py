@@ -16,22 +16,22 @@ from wcs_core.vision.alignment import align, standardised
 from wcs_core.vision.image_model import MODELS, label_cost
 from wcs_core.vision.keypoints import Complex
 from wcs_core.vision.maps import farthest_first
-from wcs_core.vision.pairing import Candidates
+from wcs_core.vision.pairing import PairOdds
 from wcs_core.vision.registration.cloud import Cloud
-from wcs_core.vision.registration.labels import Labels
+from wcs_core.vision.registration.labels import LabelOdds
 
 # The prior's standard deviations: of the shift, the turn and zoom, the skew, and each bump.
-SHIFT, TURN, SKEW, BUMP = 0.25, 0.3, 0.15, 0.04
+SHIFT_SPREAD, TURN_SPREAD, SKEW_SPREAD, BUMP_SPREAD = 0.25, 0.3, 0.15, 0.04
 BUMP_WIDTH, BUMPS = 0.45, 16
 # Once detected keypoints have brought the pictures into one frame, this share of those is left.
 LEFT_IN_ONE_FRAME = 0.3
 FIRST_NOISE, LEAST_NOISE = 0.08, 0.002
 # The prior chance of k pairs grows as k to this power: people mark the same parts on purpose.
 SHARING = 2
-SHARPNESS = np.array([0.4, 0.8, 1.3, 2.0])
+LOOK_SHARPNESS = np.array([0.4, 0.8, 1.3, 2.0])
 # The charge on a start, whose map has not been paid for yet.
 UNFITTED = 1e6
-NEAREST, ROUNDS, SAMPLE = 8, 20, 200
+NEAREST_WEIGHED, FITTING_ROUNDS, SAMPLE = 8, 20, 200
 
 
 class Described(NamedTuple):
@@ -51,11 +51,13 @@ class Resemblance(NamedTuple):
 
     evidence: float
     by_looks: float
-    candidates: Candidates
+    candidates: PairOdds
     turn: float
 
 
-def resemblance(g: Described, h: Described, labels: Labels, one_scene: bool = False) -> Resemblance:
+def resemblance(
+    g: Described, h: Described, labels: LabelOdds, one_scene: bool = False
+) -> Resemblance:
     """For pictures that are about the same way up. See `_Looks` for `one_scene`."""
     x, y = (_standardised(side.points) for side in (g, h))
     aligned = _aligned(g._replace(points=x), h._replace(points=y))
@@ -63,7 +65,7 @@ def resemblance(g: Described, h: Described, labels: Labels, one_scene: bool = Fa
     return _best_fit(x, y, _features(x), _Looks(g, h, labels, one_scene), starts)
 
 
-def resemblance_in_one_frame(g: Described, h: Described, labels: Labels) -> Resemblance:
+def resemblance_in_one_frame(g: Described, h: Described, labels: LabelOdds) -> Resemblance:
     """For two views of one scene, of which the second has been redrawn to lie on the first."""
     x, y = np.split(_standardised(g.points, h.points), [len(g.points)])
     starts = [(x, FIRST_NOISE / steps) for steps in (1, 3, 9)]
@@ -112,7 +114,7 @@ class _Looks:
     looks can only count against a pair.
     """
 
-    def __init__(self, g: Described, h: Described, labels: Labels, one_scene: bool) -> None:
+    def __init__(self, g: Described, h: Described, labels: LabelOdds, one_scene: bool) -> None:
         self.labels, self.most = labels, 0.0 if one_scene else np.inf
         weight = MODELS["upright"].contour
         self.g, self.h = (
@@ -130,14 +132,16 @@ class _Looks:
         self.h -= self.h.mean(axis=0)
         products = self.g[:: len(self.g) // SAMPLE + 1] @ self.h[:: len(self.h) // SAMPLE + 1].T
         self.spread = max(products.std(), 1e-3)
-        scores = products.reshape(-1, 1) / self.spread * SHARPNESS
+        scores = products.reshape(-1, 1) / self.spread * LOOK_SHARPNESS
         self.baselines = logsumexp(scores, axis=0) - np.log(products.size)
 
     def log_ratios(self, pairs: IntArray) -> FloatArray:
         """A column for each sharpness."""
         products = (self.g[pairs[:, 0]] * self.h[pairs[:, 1]]).sum(axis=1, keepdims=True)
         fixed = self.labels.log_ratios(pairs, pairs[:0]).clip(-50)[:, None]
-        return np.minimum(products / self.spread * SHARPNESS - self.baselines, self.most) + fixed
+        return (
+            np.minimum(products / self.spread * LOOK_SHARPNESS - self.baselines, self.most) + fixed
+        )
 
 
 def _fitted(
@@ -148,11 +152,11 @@ def _fitted(
     places, doubts = start @ [1, 1j], np.zeros(len(z))
     variance, sharpness, charge, turn = min(noise, h.gap) ** 2, 1, UNFITTED, 0.0
     count = 0.7 * min(len(z), len(h))
-    best = Resemblance(
-        -np.inf, 0.0, Candidates(np.empty((0, 2), dtype=np.int64), np.empty(0)), turn
-    )
-    for _ in range(ROUNDS):
-        near = h.tree.query(np.column_stack([places.real, places.imag]), min(NEAREST, len(h)))[1]
+    best = Resemblance(-np.inf, 0.0, PairOdds(np.empty((0, 2), dtype=np.int64), np.empty(0)), turn)
+    for _ in range(FITTING_ROUNDS):
+        near = h.tree.query(
+            np.column_stack([places.real, places.imag]), min(NEAREST_WEIGHED, len(h))
+        )[1]
         rows, columns = np.repeat(np.arange(len(z)), near.shape[1]), near.ravel()
         pairs = np.column_stack([rows, columns])
         alike = looks.log_ratios(pairs)
@@ -162,7 +166,7 @@ def _fitted(
         eagerness = _log_prior(count + 0.25, len(z), len(h)) - _log_prior(
             count - 0.25, len(z), len(h)
         )
-        candidates = Candidates(pairs, ratios + 2 * eagerness)
+        candidates = PairOdds(pairs, ratios + 2 * eagerness)
         chances = candidates.chances()
         count = chances.sum()
         evidence = chances @ ratios + _entropy(pairs, chances) - charge
@@ -192,7 +196,14 @@ def _features(x: FloatArray) -> Complex:
     """The displacements that a map may be made of, each at its usual size."""
     z = x @ [1, 1j]
     heights = bumps(x, x[farthest_first(x, BUMPS)], BUMP_WIDTH)
-    return np.column_stack([np.full(len(z), SHIFT), TURN * z, SKEW * z.conj(), BUMP * heights])
+    return np.column_stack(
+        [
+            np.full(len(z), SHIFT_SPREAD),
+            TURN_SPREAD * z,
+            SKEW_SPREAD * z.conj(),
+            BUMP_SPREAD * heights,
+        ]
+    )
 
 
 def _log_prior(count: float, m: int, n: int) -> float:

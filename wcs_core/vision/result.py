@@ -8,12 +8,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.inputs.arguments import Arguments, alpha_or_default
 from wcs_core.problem import Matching, SizeCurve
-from wcs_core.solvers.base import TIME_LIMIT, Solution
+from wcs_core.result import TIME_LIMIT, checked_matching
+from wcs_core.solvers.base import Solution
 from wcs_core.transform import Transform
-from wcs_core.vision.arguments import Arguments
 from wcs_core.vision.graphs import PointGraphs
 from wcs_core.vision.pairing import codes, one_to_one, values_at
+from wcs_core.vision.posed import PosedPoints
 from wcs_core.vision.verdict import Verdict
 
 # The size curve goes on for this many pairs beyond those returned.
@@ -42,10 +44,10 @@ class PointMatching(Matching):
     advice: str | None = field(default=None, repr=False)
 
 
-def notes_on(matching: PointMatching) -> list[str]:
-    """Sentences on the scale and the map."""
+def notes_on(matching: Matching) -> list[str]:
+    """Sentences on the scale and the map, if there are any."""
     notes = []
-    if matching.scale is not None:
+    if isinstance(matching, PointMatching) and matching.scale is not None:
         notes.append(f"Lengths in H are taken to be {matching.scale:.3g} times those in G.")
     if (transform := matching.transform) is not None:
         notes.append(
@@ -55,34 +57,36 @@ def notes_on(matching: PointMatching) -> list[str]:
     return notes
 
 
-@dataclass(eq=False)
 class Answers:
     """All that one call knows: its points and arguments, geometry's verdict, and the graphs."""
 
-    g: FloatArray
-    h: FloatArray
-    asked: Arguments
-    verdict: Verdict
-    build: Callable[[], PointGraphs]
-    lookalikes: IntArray | None
-    why_empty: str
+    def __init__(
+        self,
+        posed: PosedPoints,
+        asked: Arguments,
+        verdict: Verdict,
+        build: Callable[[], PointGraphs],
+    ) -> None:
+        self.posed, self.asked, self.verdict, self._build = posed, asked, verdict, build
+        self.g, self.h, self.lookalikes = posed.g, posed.h, posed.lookalikes
 
     @cached_property
     def graphs(self) -> PointGraphs:
-        return self.build()
+        return self._build()
 
     @cached_property
     def alpha(self) -> float:
-        choices = (self.asked.alpha, self.graphs.alpha, 1.0 if self.graphs.cost is None else 0.5)
-        return next(alpha for alpha in choices if alpha is not None)
+        given = self.graphs.alpha if self.asked.alpha is None else self.asked.alpha
+        return alpha_or_default(given, self.graphs.cost is not None)
 
     @cached_property
     def verified(self) -> IntArray:
         """The fixed pairs, and those of the verdict that leave room for them."""
         return self._joined(self.asked.fixed, self.verdict.pairs)
 
-    def objective(self, pairs: IntArray) -> float:
-        return float(np.sum(self.terms(pairs)))
+    def terms(self, pairs: IntArray) -> tuple[float, float]:
+        edges, labels = self._added_terms(pairs)
+        return float(edges.sum()), float(labels.sum())
 
     def ranked(self, count: int, first: IntArray | None = None) -> IntArray:
         """Up to `count` pairs: `first` or the verified ones, then the likeliest of the rest."""
@@ -119,32 +123,25 @@ class Answers:
         return [pairs for pairs in whole if np.isfinite(self.graphs.label_terms(pairs)).all()]
 
     def result(self, solution: Solution) -> PointMatching:
-        count = len(solution.pairs)
-        chances = self._chances(solution.pairs)
-        listed = solution.pairs[np.argsort(-chances, kind="stable")]
+        pairs, count = solution.pairs[np.argsort(solution.pairs[:, 0])], len(solution.pairs)
+        chances = self._chances(pairs)
+        listed = pairs[np.argsort(-chances, kind="stable")]
         if self.asked.size is None and count:
             listed = self.ranked(count + CURVE_TAIL, listed)
-        edges, labels = self.terms(listed)
-        edge_term, label_term = float(edges[:count].sum()), float(labels[:count].sum())
+        # F takes long on thousands of points, so the curve and the result share it.
+        edges, labels = self._added_terms(listed)
         scores = np.cumsum(self._chances(listed) - (np.arange(len(listed)) >= count))
         curve = SizeCurve(np.arange(len(listed)) + 1, np.cumsum(edges + labels), scores)
-
-        order = np.argsort(solution.pairs[:, 0])
-        pairs, chances = solution.pairs[order], chances[order]
-        pairs.flags.writeable = chances.flags.writeable = False
-        return PointMatching(
-            pairs=pairs,
-            named_pairs=tuple((row, column) for row, column in pairs.tolist()),
-            unmatched_g=tuple(np.delete(np.arange(len(self.g)), pairs[:, 0]).tolist()),
-            unmatched_h=tuple(np.delete(np.arange(len(self.h)), pairs[:, 1]).tolist()),
-            objective=edge_term + label_term,
-            edge_term=edge_term,
-            label_term=label_term,
+        has_chances = bool(len(self.verdict.pairs)) or not count
+        return checked_matching(
+            self.asked,
+            solution._replace(pairs=pairs, confidence=chances if has_chances else None),
+            lambda _: (float(edges[:count].sum()), float(labels[:count].sum())),
+            self.alpha if count else 1.0,
+            has_chances,
+            PointMatching,
             method=self.asked.method.name,
-            iterations=solution.iterations,
-            stop_reason=solution.stop_reason,
             size_curve=curve if self.asked.size is None else None,
-            confidence=chances if len(self.verdict.pairs) or not count else None,
             transform=self._transform(pairs),
             points_g=self.g,
             points_h=self.h,
@@ -152,7 +149,7 @@ class Answers:
             advice=None if count else self._advice(solution.stop_reason),
         )
 
-    def terms(self, pairs: IntArray) -> tuple[FloatArray, FloatArray]:
+    def _added_terms(self, pairs: IntArray) -> tuple[FloatArray, FloatArray]:
         """What each pair adds to the two terms of F for the pairs before it."""
         if not len(pairs):
             return np.empty(0), np.empty(0)
@@ -211,4 +208,4 @@ class Answers:
                 f"One side has only {fewest} distinct point{'s' * (fewest > 1)}, and it takes "
                 "three to tell a match from chance. Give a size to get the best pairs all the same."
             )
-        return self.why_empty
+        return self.posed.why_empty

@@ -20,6 +20,7 @@ class Verdict:
         rivals: Other ways to lay G on H that are about as good, as on a grid.
         steps: The number of guesses that were followed up.
         evidence: For bare points, the log of the Bayes factor against unrelated sets.
+        scale: For bare points, that of the best map found, even if it does not beat chance.
     """
 
     pairs: IntArray = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
@@ -29,3 +30,4 @@ class Verdict:
     rivals: tuple[IntArray, ...] = ()
     steps: int = 0
     evidence: float = 0.0
+    scale: float | None = None

@@ -23,7 +23,7 @@ from wcs_core.vision.keypoints import (
     frames_agree,
     supporters,
 )
-from wcs_core.vision.pairing import Candidates
+from wcs_core.vision.pairing import PairOdds
 from wcs_core.vision.verdict import Verdict
 
 RATIOS = (0.8, 0.95)
@@ -34,7 +34,7 @@ SHARP_SIZE = 6.0
 SURELY_DEEP, SURELY_FLAT = 0.3, 0.9
 # The distinct places that must agree: on one plane, or each with its own surroundings.
 PLACES_ON_A_PLANE, PLACES_IN_DEPTH = 5, 14
-LOCAL_ANCHORS, NEAREST, CROWD, GUIDED_ROUNDS = 9, 6, 12, 3
+LOCAL_ANCHORS, NEAREST_GUIDED, CROWD, GUIDED_ROUNDS = 9, 6, 12, 3
 # In nats. Where one surface hides another, a keypoint that looks right often is not.
 DEPTH_DOUBT = 4.5
 # The share of all pairs that look more alike than a true pair follows a beta(this, 1) law.
@@ -131,7 +131,7 @@ def _in_depth(g: Keypoints, h: Keypoints, anchors: IntArray) -> Verdict:
         fundamental = None
     anchors = anchors[on_line(anchors)]
     pairs, log_odds = _Guide(g, h).candidates(anchors, _by_nearest_anchors(g, h, anchors))
-    return _decided(Candidates(pairs, log_odds - DEPTH_DOUBT), on_line(pairs), None)
+    return _decided(PairOdds(pairs, log_odds - DEPTH_DOUBT), on_line(pairs), None)
 
 
 def _by_nearest_anchors(g: Keypoints, h: Keypoints, anchors: IntArray) -> _Prediction:
@@ -168,9 +168,11 @@ class _Guide:
         some_g, some_h = (side.descriptors[:: len(side) // 300 + 1] for side in (g, h))
         self.by_chance = np.sqrt(np.sort(np.maximum(2 - 2 * some_g @ some_h.T, 0), axis=None))
 
-    def candidates(self, anchors: IntArray, predicted: _Prediction) -> Candidates:
+    def candidates(self, anchors: IntArray, predicted: _Prediction) -> PairOdds:
         g, h = self.g, self.h
-        columns = self.tree.query(np.clip(predicted.places, -1e9, 1e9), min(NEAREST, len(h)))[1]
+        columns = self.tree.query(
+            np.clip(predicted.places, -1e9, 1e9), min(NEAREST_GUIDED, len(h))
+        )[1]
         pairs = np.column_stack([np.repeat(np.arange(len(g)), columns.shape[1]), columns.ravel()])
         pairs = np.vstack([pairs, anchors[(columns[anchors[:, 0]] != anchors[:, 1:]).all(axis=1)]])
         pairs = pairs[frames_agree(g, h, pairs, predicted.linear[pairs[:, 0]])]
@@ -186,11 +188,11 @@ class _Guide:
         is_anchor = np.isin(np.arange(len(g)), anchors[:, 0])
         shares = np.clip(is_anchor[self.around].mean(axis=1), LEAST_SHARE, 0.8)
         place = student + np.log(self.room[columns])
-        return Candidates(pairs, place + FRAME_LOG_ODDS + likeness + logit(shares[rows]))
+        return PairOdds(pairs, place + FRAME_LOG_ODDS + likeness + logit(shares[rows]))
 
 
-def _decided(candidates: Candidates, allowed: BoolArray, transform: Transform | None) -> Verdict:
-    candidates = Candidates(candidates.pairs[allowed], candidates.log_odds[allowed])
+def _decided(candidates: PairOdds, allowed: BoolArray, transform: Transform | None) -> Verdict:
+    candidates = PairOdds(candidates.pairs[allowed], candidates.log_odds[allowed])
     chances, chosen = candidates.chances(), candidates.likeliest()
     chosen = chosen[chances[chosen] > LEAST_CHANCE]
     pairs = candidates.pairs[chosen[np.argsort(-chances[chosen], kind="stable")]]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from wcs_core.errors import InputError
-from wcs_core.io.limits import MAX_NODES
+from wcs_core.inputs.limits import MAX_NODES
 
 MATRIX = np.array([[0, 1.5, 0, 4], [1.5, 0, 2, 0], [0, 2, 0, 3], [4, 0, 3, 0]])
 NAMES = ["x", "y", "007", "NA"]

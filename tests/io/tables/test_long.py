@@ -4,7 +4,7 @@ import pytest
 from scipy import sparse
 
 from wcs_core.errors import InputError
-from wcs_core.io import limits
+from wcs_core.inputs.limits import MAX_SPARSE_NODES
 from wcs_core.io.contents import ReadOptions, Source
 from wcs_core.io.graphs import tabular
 from wcs_core.io.graphs.read import read_nodes
@@ -54,7 +54,7 @@ def test_both_readers_agree(write, monkeypatch, layout):
 
 
 def test_sparse_files_stay_sparse_up_to_their_own_limit(write, tmp_path):
-    count = limits.MAX_SPARSE_NODES
+    count = MAX_SPARSE_NODES
     pairs = "".join(f"{n} {n + 1}\n" for n in range(0, count, 2))
     sparse.save_npz(tmp_path / "a.npz", sparse.eye_array(count, k=1, format="csr"))
     for path in (write(pairs), tmp_path / "a.npz", write(f"*Vertices {count}\n", "a.net")):

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 
 KINDS = ["plain", "directed", "loops", "labels", "forbidden"]
 

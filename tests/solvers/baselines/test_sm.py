@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.baselines import sm
 

@@ -8,7 +8,7 @@ from numpy.polynomial.polynomial import polyval
 
 from wcs_core import match
 from wcs_core.experiments.instances.synthetic import synthetic_instance
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 from wcs_core.solvers.gnccp import features
 
 M, N, L = 6, 8, 4

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.polynomial.polynomial import polyfromroots, polyint, polyval
 
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 from wcs_core.solvers.gnccp import polynomial
 from wcs_core.solvers.gnccp.frank_wolfe import (
     frank_wolfe,

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -7,6 +8,8 @@ from scipy import sparse
 
 from wcs_core.graph_pair import GraphPair
 from wcs_core.pair_cost import PairCost
+from wcs_core.solvers.base import Control
+from wcs_core.solvers.search import Options, make_plan, solve
 
 
 @pytest.fixture
@@ -31,9 +34,16 @@ def awkward_problem():
 
 
 @pytest.fixture
-def no_enumeration(monkeypatch):
-    """Sends even tiny problems through the search proper."""
-    monkeypatch.setattr("wcs_core.solvers.search.exhaustive.MOST_ENTRIES", 0)
+def solved():
+    """Solves a pair through its plan. Unless `direct`, even a tiny one gets the search proper."""
+
+    def solutions(pair, k=1, direct=True, control=None):
+        plan = make_plan(pair, Options(), pair.size)
+        if not direct:
+            plan = replace(plan, minimisation=replace(plan.minimisation, direct=None))
+        return solve(pair, plan, control or Control(), k).solutions
+
+    return solutions
 
 
 @pytest.fixture

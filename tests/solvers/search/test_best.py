@@ -9,7 +9,7 @@ from wcs_core import match
 from wcs_core.experiments.instances.synthetic import synthetic_instance
 from wcs_core.problem import objective_terms
 from wcs_core.solvers.base import Control, reporting_progress
-from wcs_core.solvers.search import Options, solve
+from wcs_core.solvers.search import Options
 
 
 def base_instance(seed, **settings):
@@ -22,21 +22,21 @@ def shuffled(graph, seed=0):
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 1), (3, 3, 3), (4, 6, 1), (5, 6, 4), (5, 5, 5)])
-def test_tiny_problems_are_solved_exactly(awkward_problem, brute_force, shape):
+def test_tiny_problems_are_solved_exactly(awkward_problem, brute_force, solved, shape):
     for seed in range(12):
         pair = awkward_problem(seed, *shape)
         problem = pair.dense
-        solution = solve(pair, Options(), Control())
+        (solution,) = solved(pair)
         assert solution.stop_reason == "optimal"
         assert problem.objective(solution.pairs) == pytest.approx(brute_force(problem)[0])
 
 
 @pytest.mark.parametrize("shape", [(2, 3, 2), (4, 6, 1), (5, 5, 5), (7, 8, 5), (10, 11, 3)])
-def test_the_search_itself_equals_brute_force(awkward_problem, brute_force, no_enumeration, shape):
+def test_the_search_itself_equals_brute_force(awkward_problem, brute_force, solved, shape):
     for seed in range(1, 8):
         pair = awkward_problem(seed, *shape)
         problem = pair.dense
-        pairs = solve(pair, Options(), Control()).pairs
+        pairs = solved(pair, direct=False)[0].pairs
         assert problem.allowed[pairs[:, 0], pairs[:, 1]].all()
         assert problem.objective(pairs) == pytest.approx(brute_force(problem)[0])
 
@@ -127,10 +127,12 @@ def test_a_time_limit_keeps_the_search_going_and_an_interrupt_ends_it():
     assert with_limit == sorted(with_limit)
 
 
-def test_a_time_limit_that_has_already_passed_still_gives_a_feasible_matching(awkward_problem):
+def test_a_time_limit_that_has_already_passed_still_gives_a_feasible_matching(
+    awkward_problem, solved
+):
     pair = awkward_problem(12, 20, 22, 18)
     problem = pair.dense
-    pairs, _, reason, _ = solve(pair, Options(), Control(time_limit=1e-9))
+    pairs, _, reason, *_ = solved(pair, control=Control(time_limit=1e-9))[0]
     assert reason == "time limit"
     assert len(set(pairs[:, 0])) == len(set(pairs[:, 1])) == 18
     assert problem.allowed[pairs[:, 0], pairs[:, 1]].all()

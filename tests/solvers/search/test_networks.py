@@ -19,12 +19,6 @@ DIRECTED = nx.gnp_random_graph(220, 0.03, seed=1, directed=True)
 FITTED = {"loss": "fitted"}
 
 
-@pytest.fixture(autouse=True)
-def sparse_moves(monkeypatch):
-    """Sends graphs of this size the way of larger ones."""
-    monkeypatch.setattr("wcs_core.solvers.search.best.TABU_NODES", 200)
-
-
 @pytest.fixture(scope="module")
 def partial(networks):
     return networks(CLUSTERED, nodes=0.85)
@@ -170,7 +164,7 @@ def test_a_spent_time_limit_gives_the_best_so_far(partial, size, options):
 def test_the_seed_decides_the_result_and_the_number_of_threads_does_not(partial, monkeypatch):
     def solved(threads, seed):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-        monkeypatch.setattr("wcs_core.solvers.search.sparse.candidates.ROWS_PER_TASK", 64)
+        monkeypatch.setattr("wcs_core.solvers.search.moves.candidates.ROWS_PER_TASK", 64)
         found = match(partial.g, partial.h, seed=seed)
         return found.pairs.tolist(), found.confidence.tolist()
 

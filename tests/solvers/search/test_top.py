@@ -5,20 +5,16 @@ import pytest
 
 from wcs_core import top_matches
 from wcs_core.experiments.instances.synthetic import synthetic_instance
-from wcs_core.solvers.base import Control
-from wcs_core.solvers.search import Options, top_solutions
 
 
 @pytest.mark.parametrize("enumerated", [True, False])
 @pytest.mark.parametrize("seed", [1, 2, 3, 4])
 def test_the_k_best_are_those_of_brute_force(
-    awkward_problem, brute_force, request, enumerated, seed
+    awkward_problem, brute_force, solved, enumerated, seed
 ):
-    if not enumerated:
-        request.getfixturevalue("no_enumeration")
     pair = awkward_problem(seed, 6, 7, 5)
     problem = pair.dense
-    solutions, _ = top_solutions(pair, Options(), Control(), 5, 1)
+    solutions = solved(pair, k=5, direct=enumerated)
     values = [problem.objective(solution.pairs) for solution in solutions]
     assert values == pytest.approx(brute_force(problem)[:5])
 

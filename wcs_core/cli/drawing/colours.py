@@ -1,7 +1,7 @@
 """Colours with one meaning throughout the picture, distinct for the colour-blind too."""
 
-SURE = "#0072b2"
-SURE_ON_PHOTOGRAPH = "#33ddff"
+OF_SURE = "#0072b2"
+OF_SURE_ON_PHOTOGRAPH = "#33ddff"
 DOUBTFUL = "#e69f00"
 UNMATCHED = "0.45"
 SHARED_EDGE = "0.15"

@@ -9,9 +9,10 @@ from matplotlib.ticker import PercentFormatter
 
 from wcs_core.arrays import FloatArray
 from wcs_core.cli.drawing import colours
-from wcs_core.cli.quality import SURE, is_sure
+from wcs_core.cli.quality import is_sure
 from wcs_core.cli.review import Review
 from wcs_core.io.contents import Nodes
+from wcs_core.result import SURE
 
 _BINS = 10
 Part = tuple[str, int, str]  # a name, a count and a colour
@@ -25,7 +26,7 @@ def draw_overview(
     rated, sure = matching.confidence is not None, int(is_sure(matching).sum())
     bars: dict[str, list[Part]] = {
         f"Nodes of {name}": [
-            ("sure" if rated else "matched", sure, colours.SURE),
+            ("sure" if rated else "matched", sure, colours.OF_SURE),
             ("doubtful", matching.size - sure, colours.DOUBTFUL),
             ("unmatched", len(nodes.names) - matching.size, colours.OTHER_EDGE),
         ]
@@ -58,7 +59,7 @@ def _draw_bars(axes: Axes, bars: dict[str, list[Part]]) -> None:
 
 def _draw_confidences(axes: Axes, confidence: FloatArray) -> None:
     limits = np.arange(_BINS + 1) / _BINS
-    shades = [colours.SURE if low >= SURE else colours.DOUBTFUL for low in limits[:-1]]
+    shades = [colours.OF_SURE if low >= SURE else colours.DOUBTFUL for low in limits[:-1]]
     counts = np.histogram(confidence, limits)[0]
     axes.bar(limits[:-1], counts, 1 / _BINS, align="edge", color=shades, edgecolor="white")
     axes.set(xlim=(0, 1), xlabel="Chance that the pair is right", ylabel="Pairs")

@@ -15,7 +15,8 @@ from scipy import sparse
 from wcs_core.arrays import BoolArray, FloatArray, IntArray
 from wcs_core.cli.drawing import colours
 from wcs_core.cli.drawing.layout import Panel, edges_of
-from wcs_core.cli.quality import SURE, is_directed
+from wcs_core.cli.quality import is_directed
+from wcs_core.result import SURE
 
 # Up to this many pairs each have a line and a colour of their own. Of more, a sample have lines.
 _MAX_LINES = 120
@@ -63,7 +64,7 @@ def draw_side_by_side(
         lines = LineCollection(list(ends[rows]), colors=shades[rows], lw=width, alpha=0.6, ls=style)
         axes.add_collection(lines)
         if chosen.any():
-            colour = shades[chosen][0] if many or name == "doubtful" else colours.SURE
+            colour = shades[chosen][0] if many or name == "doubtful" else colours.OF_SURE
             keys.append(Line2D([], [], color=colour, marker=marker, ls=style, lw=1, label=name))
     if any_unmatched:
         keys.append(Line2D([], [], label="unmatched", color=colours.UNMATCHED, marker="o", ls=""))
@@ -81,7 +82,7 @@ def _shades(doubtful: BoolArray, many: bool, on_photograph: bool) -> FloatArray:
     hues = 0.3 + 0.55 * (np.arange(len(doubtful)) * 0.618 % 1)
     shades = mpl.colormaps["hsv"](hues)[:, :3] * (1.0 if on_photograph else 0.8)
     if many:
-        shades[:] = to_rgb(colours.SURE_ON_PHOTOGRAPH if on_photograph else colours.SURE)
+        shades[:] = to_rgb(colours.OF_SURE_ON_PHOTOGRAPH if on_photograph else colours.OF_SURE)
     shades[doubtful] = to_rgb(colours.DOUBTFUL)
     return np.asarray(shades)
 

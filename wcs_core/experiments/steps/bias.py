@@ -15,7 +15,7 @@ from wcs_core.arrays import FloatArray
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
 from wcs_core.experiments.results.table_format import write_table
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.gnccp.linear_steps import make_linear_step
 from wcs_core.solvers.gnccp.path import follow_path

@@ -15,8 +15,8 @@ import pandas as pd
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.experiments.instances.synthetic import synthetic_instance
 from wcs_core.experiments.results.table_format import write_table
+from wcs_core.inputs.request import make_request
 from wcs_core.problem import Problem
-from wcs_core.request import make_request
 from wcs_core.solvers import gnccp
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.gnccp.linear_steps import LinearStep, make_linear_step, make_lp_step

@@ -13,9 +13,10 @@ import scipy.sparse
 
 from wcs_core.arrays import FloatArray
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Source
 from wcs_core.io.formats.matlab import screen_matlab
-from wcs_core.io.limits import MAX_CELLS, MAX_ROWS, check_nodes, check_unpacked, parsing
+from wcs_core.io.limits import MAX_CELLS, MAX_ROWS, check_unpacked, parsing
 from wcs_core.io.tables.table import Row, Table
 
 _BANNERS = {

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, Source
 from wcs_core.io.formats.line_graphs import check_count, count_in, fault, text_rows
 from wcs_core.io.graphs.points import read_point_list
 from wcs_core.io.graphs.tabular import read_table_nodes
-from wcs_core.io.limits import check_nodes, parsing
+from wcs_core.io.limits import parsing
 from wcs_core.io.tables.numbers import is_number, is_numbering, mostly_fractions
 from wcs_core.io.tables.table import Row, Table
 

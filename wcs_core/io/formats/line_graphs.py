@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, Source
 from wcs_core.io.formats.network import Attributes, Edge, Network, number
-from wcs_core.io.limits import check_edges, check_nodes
+from wcs_core.io.limits import check_edges
 from wcs_core.io.tables.delimited import Row, check_size, split_line
 from wcs_core.io.tables.names import code_rows, shown
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from wcs_core.arrays import FloatArray
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, ReadOptions, Source
 from wcs_core.io.graphs.adjacency import adjacency
 from wcs_core.io.graphs.edge_columns import WEIGHT_KEYS
-from wcs_core.io.limits import check_edges, check_nodes
+from wcs_core.io.limits import check_edges
 from wcs_core.io.tables.numbers import parse_number
 from wcs_core.io.tables.table import Row, Table, column_key, shown
 from wcs_core.io.tables.text import normalised

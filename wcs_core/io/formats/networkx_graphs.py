@@ -8,10 +8,11 @@ from typing import Any
 import networkx as nx
 
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, Source
 from wcs_core.io.formats.line_graphs import listed_edges
 from wcs_core.io.formats.network import Attributes, Network
-from wcs_core.io.limits import check_edges, check_nodes, parsing
+from wcs_core.io.limits import check_edges, parsing
 from wcs_core.io.tables.delimited import check_size, split_line
 
 _ATTRIBUTE = re.compile(r"['\"]([^'\"]*)['\"]: *(?:np\.\w+\()?([^,)}]*)")

@@ -11,9 +11,10 @@ from xml.parsers import expat
 import networkx as nx
 
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, Source
 from wcs_core.io.formats.network import Attributes, Network
-from wcs_core.io.limits import check_edges, check_nodes, parsing
+from wcs_core.io.limits import check_edges, parsing
 from wcs_core.io.tables.table import shown
 
 logger = logging.getLogger(__name__)

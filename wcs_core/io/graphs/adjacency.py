@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 
 from wcs_core.arrays import BoolArray, FloatArray
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Name
-from wcs_core.io.limits import check_nodes
 from wcs_core.io.tables.table import shown
 
 logger = logging.getLogger(__name__)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, ReadOptions
 from wcs_core.io.graphs.adjacency import adjacency, edge_count
 from wcs_core.io.graphs.edge_columns import edge_columns
-from wcs_core.io.limits import check_nodes
 from wcs_core.io.tables.columns import find_column, note_unused
 from wcs_core.io.tables.names import Coded, note_lookalikes
 from wcs_core.io.tables.table import Table, shown

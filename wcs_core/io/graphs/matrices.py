@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 
 from wcs_core.arrays import FloatArray
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import MAX_NODES, check_nodes
 from wcs_core.io.contents import Name, Nodes, ReadOptions
-from wcs_core.io.limits import MAX_NODES, check_nodes
 from wcs_core.io.tables.columns import is_row_number, listed, mostly_numbers, note_unused
 from wcs_core.io.tables.numbers import is_name, is_number, is_numbering, parse_number
 from wcs_core.io.tables.table import MAX_TITLE_ROWS, Row, Table, column_key, respelt, shown

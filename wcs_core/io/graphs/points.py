@@ -3,9 +3,9 @@
 import logging
 import re
 
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, ReadOptions
 from wcs_core.io.graphs.matrices import distinct
-from wcs_core.io.limits import check_nodes
 from wcs_core.io.tables import columns as choose
 from wcs_core.io.tables.numbers import is_name, is_number, is_numbering, mostly_names
 from wcs_core.io.tables.table import Row, Table, column_key, role_columns

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import MAX_NODES
 from wcs_core.io.contents import ReadOptions
 from wcs_core.io.graphs.edge_columns import (
     WEIGHT_KEYS,
@@ -15,7 +16,6 @@ from wcs_core.io.graphs.edge_columns import (
 )
 from wcs_core.io.graphs.matrices import find_named_matrix, has_names_on_top
 from wcs_core.io.graphs.points import find_point_header
-from wcs_core.io.limits import MAX_NODES
 from wcs_core.io.packing import content_suffix
 from wcs_core.io.tables.columns import find_chosen, mostly_numbers
 from wcs_core.io.tables.numbers import is_name, is_number, mostly_fractions, mostly_names

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wcs_core.errors import InputError
+from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, ReadOptions, Source
 from wcs_core.io.formats.arrays import array_table, dense, read_array
 from wcs_core.io.graphs.adjacency import adjacency
@@ -14,7 +15,6 @@ from wcs_core.io.graphs.edges import read_edge_list
 from wcs_core.io.graphs.matrices import matrix_nodes, plain_matrix, read_matrix, with_plain_entries
 from wcs_core.io.graphs.points import read_point_list
 from wcs_core.io.graphs.table_kind import kind_by_cells, kind_by_header, kind_of_chosen, matrix_kind
-from wcs_core.io.limits import check_nodes
 from wcs_core.io.tables.columns import listed
 from wcs_core.io.tables.numbers import is_numbering, mostly_names
 from wcs_core.io.tables.table import Row, Table

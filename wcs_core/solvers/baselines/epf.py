@@ -21,13 +21,14 @@ import numpy as np
 
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.problem import Problem
+from wcs_core.result import TIME_LIMIT
 from wcs_core.solvers.assignment import (
     Assignment,
     assign,
     make_assignment,
     solve_assignment,
 )
-from wcs_core.solvers.base import TIME_LIMIT, Control, Solution
+from wcs_core.solvers.base import Control, Solution
 from wcs_core.solvers.baselines.rounding import indicator
 from wcs_core.solvers.compiled import REORDER_SUMS, kernel
 from wcs_core.solvers.options import require_count, require_positive

@@ -16,7 +16,8 @@ import numpy as np
 
 from wcs_core.arrays import BoolArray, FloatArray
 from wcs_core.problem import Problem
-from wcs_core.solvers.base import TIME_LIMIT, Control, Solution
+from wcs_core.result import TIME_LIMIT
+from wcs_core.solvers.base import Control, Solution
 from wcs_core.solvers.baselines.affinity import Affinity, build_affinity
 from wcs_core.solvers.baselines.rounding import keep_supported, match_everything
 from wcs_core.solvers.baselines.settings import AffinityOptions

@@ -8,8 +8,9 @@ import numpy as np
 
 from wcs_core.arrays import FloatArray
 from wcs_core.problem import Problem
+from wcs_core.result import TIME_LIMIT
 from wcs_core.solvers.assignment import pairs_of
-from wcs_core.solvers.base import TIME_LIMIT, Control, Solution, free_nodes, is_number
+from wcs_core.solvers.base import Control, Solution, free_nodes, is_number
 from wcs_core.solvers.gnccp.edge_terms import EdgeTerm
 from wcs_core.solvers.gnccp.features import lift
 from wcs_core.solvers.gnccp.frank_wolfe import Descent, frank_wolfe, make_descent

@@ -1,8 +1,7 @@
-"""The default method: the most probable correspondence, or the lowest F. See docs/search.md."""
+"""The default method. `plan.py` decides what runs, and `solve.py` runs it. See docs/search.md."""
 
-from wcs_core.solvers.search.best import solve
 from wcs_core.solvers.search.options import Options
-from wcs_core.solvers.search.size import choose_size
-from wcs_core.solvers.search.top import top_solutions
+from wcs_core.solvers.search.plan import make_plan
+from wcs_core.solvers.search.solve import solve
 
-__all__ = ["Options", "choose_size", "solve", "top_solutions"]
+__all__ = ["Options", "make_plan", "solve"]

@@ -1,42 +1,41 @@
 """F and the evidence against the size, around the matching that `size="auto"` chose."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.graph_pair import GraphPair
 from wcs_core.problem import SizeCurve
-from wcs_core.solvers.base import Control
+from wcs_core.result import NOTHING_SIGNIFICANT, TIME_LIMIT
+from wcs_core.solvers.base import Control, Solution
+from wcs_core.solvers.search.likeliest import Likeliest
+from wcs_core.solvers.search.model.scores import score_of
+from wcs_core.solvers.search.model.sparse_energy import energy_scores
+from wcs_core.solvers.search.moves.resize import resized
 from wcs_core.solvers.search.options import Options
-from wcs_core.solvers.search.partners import count_pairs, to_pairs
-from wcs_core.solvers.search.sparse.descent import energy_scores
-from wcs_core.solvers.search.sparse.network import networks_of
-from wcs_core.solvers.search.sparse.resize import resized
+from wcs_core.solvers.search.partners import count_pairs, from_pairs, to_pairs
+from wcs_core.solvers.search.significance import EVIDENCE_NEEDED
 
-MOST_POINTS, FEWEST_POINTS = 60, 8
-EDGES_AT_ALL_POINTS = 2_000_000
+MOST_SIZES, FEWEST_SIZES = 60, 8
+EDGES_AT_ALL_SIZES = 2_000_000
 
 
 def curve_sizes(pair: GraphPair, chosen: int) -> IntArray:
     """Every size; on large graphs, a spread of them and those next to the chosen one."""
     smallest = max(1, len(pair.fixed))
-    points = int(np.clip(EDGES_AT_ALL_POINTS // (1 + sum(pair.edges)), FEWEST_POINTS, MOST_POINTS))
+    points = int(np.clip(EDGES_AT_ALL_SIZES // (1 + sum(pair.edges)), FEWEST_SIZES, MOST_SIZES))
     spread = np.linspace(smallest, pair.size, points).round().astype(np.int64)
     return np.union1d(spread, np.clip([chosen - 1, chosen, chosen + 1], smallest, pair.size))
 
 
 def size_curve(
-    pair: GraphPair,
-    chosen: IntArray,
-    evidence_of: Callable[[IntArray], float],
-    rng: np.random.Generator,
-    control: Control,
+    pair: GraphPair, found: Likeliest, answer: Solution, rng: np.random.Generator, control: Control
 ) -> SizeCurve:
-    """Reach each size from the chosen matching, by the additions or removals cheapest in F."""
+    """Reach each size from the answer, by the additions or removals cheapest in F."""
+    is_match = answer.stop_reason != NOTHING_SIGNIFICANT
+    chosen = from_pairs(answer.pairs, len(found.partner)) if is_match else found.partner
     middle = count_pairs(chosen)
     sizes = curve_sizes(pair, middle)
-    scores = energy_scores(pair, networks_of(*pair.sparse), Options())
+    scores, evidence = energy_scores(pair, Options()), found.likelihood.fit(chosen, "evidence")
     points: dict[int, tuple[float, float]] = {}
     for side in (sizes[sizes <= middle][::-1], sizes[sizes > middle]):
         partner = chosen
@@ -44,9 +43,13 @@ def size_curve(
             if points and control.expired():
                 break
             partner = resized(scores, partner, size, rng)
-            points[size] = sum(pair.terms(to_pairs(partner))), evidence_of(partner)
+            points[size] = sum(pair.terms(to_pairs(partner))), score_of(evidence, partner)
     objectives, evidences = np.array([points[size] for size in sorted(points)]).T
-    return SizeCurve(np.array(sorted(points)), objectives, evidences)
+    # The scores are moved so that they are above 0 only for a match.
+    peak = found.log_odds if is_match else min(found.log_odds, 0)
+    if is_match and peak <= 0 and answer.stop_reason != TIME_LIMIT:
+        peak = EVIDENCE_NEEDED  # An exact match is a fact.
+    return SizeCurve(np.array(sorted(points)), objectives, evidences - evidences.max() + peak)
 
 
 def exact_curve(pair: GraphPair, partner: IntArray) -> SizeCurve:

@@ -1,8 +1,10 @@
 """The search's form of a matching: for each node of G, its partner in H or `FREE`."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.arrays import IntArray
 
 FREE = -1
 
@@ -35,23 +37,32 @@ def count_shared(first: IntArray, second: IntArray) -> int:
     return int(np.count_nonzero((first == second) & (first != FREE)))
 
 
-def edge_layers(a: FloatArray, b: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Stack each graph's out-edges and in-edges, without self-loops, as (layers, n, n) arrays.
+class Scored(NamedTuple):
+    """A matching, its score, and the tabu steps or sweeps that it took."""
 
-    Row j of the stack then holds all that node j has to do with the others. One layer is
-    enough if both graphs are undirected.
+    partner: IntArray
+    score: float
+    steps: int = 0
+
+
+class Rivals(NamedTuple):
+    """Earlier matchings, one a row, from which the next must differ.
+
+    Attributes:
+        most_shared: How many pairs it may share with any one of them.
+        banned: Enough pairs of each that doing without them ensures this, for moves that cannot
+            count shared pairs.
     """
-    undirected = np.array_equal(a, a.T) and np.array_equal(b, b.T)
 
-    def stack(graph: FloatArray) -> FloatArray:
-        layers = np.array([graph] if undirected else [graph, graph.T], order="C")
-        nodes = np.arange(len(graph))
-        layers[:, nodes, nodes] = 0.0
-        return layers
+    partners: IntArray
+    most_shared: int
+    banned: IntArray
 
-    return stack(a), stack(b)
+    @classmethod
+    def none(cls, nodes: int) -> "Rivals":
+        nothing = np.empty((0, nodes), dtype=np.int64)
+        return cls(nothing, nodes, nothing)
 
-
-def off_diagonal(graph: FloatArray) -> FloatArray:
-    """The weights between distinct nodes, absent edges included, as a flat array."""
-    return graph[~np.eye(len(graph), dtype=bool)]
+    def admit(self, partner: IntArray) -> bool:
+        shared = ((self.partners == partner) & (partner != FREE)).sum(axis=1)
+        return bool((shared <= self.most_shared).all())

@@ -11,9 +11,9 @@ from scipy.special import gammaln
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.transform import Transform
 from wcs_core.vision.maps import Fit, affine, fits, homogeneous
-from wcs_core.vision.pairing import Candidates, codes
+from wcs_core.vision.pairing import PairOdds, codes
 from wcs_core.vision.registration.cloud import Cloud
-from wcs_core.vision.registration.labels import Labels
+from wcs_core.vision.registration.labels import LabelOdds
 from wcs_core.vision.registration.seeds import WITNESSES, Seed
 
 WIDENING = 1.7
@@ -30,7 +30,7 @@ DRIFTS, LEAST_TO_DRIFT = (0.02, 0.06), 5
 # The most points of H that may lie by chance within an extrapolation's error.
 MOST_CROWD = 0.12
 # A wrong guess was picked for its first neighbours, and gains nothing from later ones.
-SAFE_GAIN, PATIENCE = 30.0, 2
+SAFE_GAIN, MOST_STALLS = 30.0, 2
 # Beyond the first few, a doubtful pair waits until the map is better known.
 FEW, GROWING_LOG_ODDS = 8, 1.5
 
@@ -49,7 +49,7 @@ class Scene:
 
     g: Cloud
     h: Cloud
-    labels: Labels
+    labels: LabelOdds
     scale: float | None
 
     def grow(self, seed: Seed) -> Overlay | None:
@@ -72,7 +72,7 @@ class Scene:
             count = math.ceil(count * WIDENING)
             candidates, gain = self.candidates(overlay.fit, overlay.pairs, order[:count], DRIFTS)
             stalls += gain < min(record + 1, SAFE_GAIN)
-            if stalls >= PATIENCE:
+            if stalls >= MOST_STALLS:
                 return None
             record = max(record, gain)
             chosen = candidates.likeliest()
@@ -127,7 +127,7 @@ class Scene:
 
     def candidates(
         self, fit: Fit, pairs: IntArray, rows: IntArray, drifts: tuple[float, ...] = ()
-    ) -> tuple[Candidates, float]:
+    ) -> tuple[PairOdds, float]:
         """The near partners of some rows of G under a fit to `pairs`, and their joint gain."""
         places, blur = self._predicted(fit, pairs, rows)
         nearest = min(NEAREST - 1 + self.h.most_copies, MOST_CANDIDATES // len(rows), len(self.h))
@@ -163,7 +163,7 @@ class Scene:
             ratios[(crowd > np.log(MOST_CROWD)) & (spreads > 2 * spreads.min())] = -np.inf
         unclaimed = 1 - min(share, len(pairs) / len(self.h))
         log_odds = ratios.ravel() + np.log(share / (1 - share) / unclaimed)
-        return Candidates(near[log_odds > -30], log_odds[log_odds > -30]), float(gain)
+        return PairOdds(near[log_odds > -30], log_odds[log_odds > -30]), float(gain)
 
     def _predicted(
         self, fit: Fit, pairs: IntArray, rows: IntArray

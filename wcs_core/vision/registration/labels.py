@@ -15,7 +15,7 @@ BLOCK_CELLS = 250_000
 
 
 @dataclass(frozen=True, eq=False)
-class Labels:
+class LabelOdds:
     """The log-likelihood ratio of a pair is −weight × cost − the baseline of its point of G."""
 
     cost: PairCost
@@ -24,7 +24,7 @@ class Labels:
     baselines: FloatArray  # a row for each class of G, a column for each weight
 
     @classmethod
-    def of(cls, cost: PairCost, fixed: IntArray, graded: bool) -> "Labels":
+    def of(cls, cost: PairCost, fixed: IntArray, graded: bool) -> "LabelOdds":
         """Unless `graded`, the cost only forbids pairs."""
         table = cost.table
         blocks = np.array_split(table, min(len(table), table.size // BLOCK_CELLS + 1))
@@ -36,7 +36,7 @@ class Labels:
         baselines = [logsumexp(_weighed(b, weights), axis=1, b=shares[:, None]) for b in blocks]
         return cls(cost, fixed, weights, np.nan_to_num(np.concatenate(baselines), neginf=0.0))
 
-    def among(self, rows: IntArray, columns: IntArray) -> "Labels":
+    def among(self, rows: IntArray, columns: IntArray) -> "LabelOdds":
         """The same for some of the points, renumbered. Both lists are in rising order."""
         cost = PairCost(self.cost.classes_g[rows], self.cost.classes_h[columns], self.cost.table)
         fixed = self.fixed[np.isin(self.fixed[:, 0], rows) & np.isin(self.fixed[:, 1], columns)]

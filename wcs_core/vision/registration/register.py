@@ -11,7 +11,7 @@ from wcs_core.solvers.base import Control
 from wcs_core.vision.pairing import codes
 from wcs_core.vision.registration.cloud import Cloud
 from wcs_core.vision.registration.growth import Overlay, Scene
-from wcs_core.vision.registration.labels import Labels
+from wcs_core.vision.registration.labels import LabelOdds
 from wcs_core.vision.registration.seeds import (
     Round,
     Seed,
@@ -23,8 +23,8 @@ from wcs_core.vision.registration.seeds import (
 from wcs_core.vision.verdict import Verdict
 
 # Evidence, in nats, that is reported, and that ends the search.
-SIGNIFICANT, SURE = 3.5, 25.0
-ROUNDS = (
+LEAST_EVIDENCE, AMPLE_EVIDENCE = 3.5, 25.0
+SEED_ROUNDS = (
     Round(3_000, 110_000, 3, neighbours_g=5),
     Round(15_000, 250_000, 6, neighbours_g=8),
     Round(25_000, 200_000, 4, neighbours_g=6, affine=True),
@@ -34,19 +34,20 @@ ROUNDS = (
 # In each round: the seeds that are looked at, and those of them that may fail.
 LOOKED_AT, FAILURES = 400, 10
 MANY_OVERLAYS = 10
+LEAST_HUNCH = -np.inf
 
 
 def register(
-    g: FloatArray, h: FloatArray, labels: Labels, scale: float | None, control: Control
+    g: FloatArray, h: FloatArray, labels: LabelOdds, scale: float | None, control: Control
 ) -> Verdict:
     """Pair the points under the simplest map that explains them. `scale` is H's over G's."""
     rows, columns = (np.sort(np.unique(points, axis=0, return_index=True)[1]) for points in (g, h))
     if min(len(rows), len(columns)) < 3:
         return Verdict()
     scene = Scene(Cloud(g[rows]), Cloud(h[columns]), labels.among(rows, columns), scale)
-    overlays, steps = _search(scene, control)
+    overlays, steps, hunch = _search(scene, control)
     if not overlays:
-        return Verdict(steps=steps)
+        return Verdict(steps=steps, scale=hunch and hunch.fit.transform.scale)
 
     tied = [
         one._replace(pairs=np.column_stack([rows[one.pairs[:, 0]], columns[one.pairs[:, 1]]]))
@@ -60,22 +61,25 @@ def register(
     chances *= _support(candidates.pairs, rivals)
     chosen = candidates.likeliest()
     pairs = candidates.pairs[chosen[np.argsort(-chances[chosen], kind="stable")]]
+    transform = best.fit.transform
     return Verdict(
-        pairs, candidates.pairs, chances, best.fit.transform, rivals, steps, best.evidence
+        pairs, candidates.pairs, chances, transform, rivals, steps, best.evidence, transform.scale
     )
 
 
-def _search(scene: Scene, control: Control) -> tuple[list[Overlay], int]:
-    """Distinct overlays, and how many seeds were grown."""
+def _search(scene: Scene, control: Control) -> tuple[list[Overlay], int, Overlay | None]:
+    """Distinct overlays, how many seeds were grown, and the best overlay short of significance."""
     found: list[Overlay] = []
-    steps, record = 0, -np.inf
+    steps, record, hunch = 0, -np.inf, None
     for number, seeds in enumerate(_rounds(scene, np.random.default_rng(control.seed))):
         failures, top_score = 0, 0.0
         tried: set[tuple[frozenset[int], bool]] = set()
         for seed in islice(seeds, LOOKED_AT):
             top_score = max(top_score, seed.score)
             # Once there is an answer, only a seed of the first rank can lead to its equal.
-            outclassed = record > SURE and seed.score < max(0.6 * top_score, SURE / 2)
+            outclassed = record > AMPLE_EVIDENCE and seed.score < max(
+                0.6 * top_score, AMPLE_EVIDENCE / 2
+            )
             if outclassed or failures >= FAILURES or (steps and control.expired()):
                 break
             guess = frozenset(codes(seed.pairs).tolist()), bool(np.linalg.det(seed.linear) < 0)
@@ -84,15 +88,17 @@ def _search(scene: Scene, control: Control) -> tuple[list[Overlay], int]:
             tried.add(guess)
             steps += 1
             overlay = scene.grow(seed)
-            failures += overlay is None or overlay.evidence < max(SIGNIFICANT, 0.8 * record)
-            if overlay and overlay.evidence > SIGNIFICANT:
+            failures += overlay is None or overlay.evidence < max(LEAST_EVIDENCE, 0.8 * record)
+            if overlay and overlay.evidence > LEAST_EVIDENCE:
                 found = _with(found, overlay)
                 record = found[0].evidence
                 failures += len(found) >= MANY_OVERLAYS
-        control.report((number + 1) / (len(ROUNDS) + 2))
-        if control.expired() or (record > SURE and number >= 2):
+            elif overlay and overlay.evidence > (hunch.evidence if hunch else LEAST_HUNCH):
+                hunch = overlay
+        control.report((number + 1) / (len(SEED_ROUNDS) + 2))
+        if control.expired() or (record > AMPLE_EVIDENCE and number >= 2):
             break
-    return found, steps
+    return found, steps, hunch
 
 
 def _rounds(scene: Scene, rng: np.random.Generator) -> Iterator[Iterator[Seed]]:
@@ -101,7 +107,7 @@ def _rounds(scene: Scene, rng: np.random.Generator) -> Iterator[Iterator[Seed]]:
     swapped = len(scene.g) > len(scene.h)
     g, h = (scene.h, scene.g) if swapped else (scene.g, scene.h)
     scale = 1 / scene.scale if swapped and scene.scale else scene.scale
-    for plan in (None, *ROUNDS):
+    for plan in (None, *SEED_ROUNDS):
         seeds = local_seeds(g, h, scale, plan, rng) if plan else rim_seeds(g, h, scale)
         yield map(_reversed, seeds) if swapped else seeds
 

@@ -8,13 +8,15 @@ import pytest
 from scipy import sparse
 
 from wcs_core.pair_cost import PairCost
+from wcs_core.solvers.search.exact import ExactProblem
+from wcs_core.solvers.search.plan import Switches
 
 
 @pytest.fixture
 def pose():
-    """The arguments that every entry point begins with, for graphs or matrices."""
+    """An `ExactProblem`, for graphs or matrices."""
 
-    def arguments(a, b, cost=None, fixed=()):
+    def problem(a, b, cost=None, fixed=(), seed=0):
         a, b = (
             sparse.csr_array(nx.to_scipy_sparse_array(x) if isinstance(x, nx.Graph) else x)
             .astype(float)
@@ -25,14 +27,10 @@ def pose():
             compatible = PairCost.zero(a.shape[0], b.shape[0])
         else:
             compatible = PairCost.of_matrix(np.asarray(cost, dtype=float))
-        return a, b, compatible, np.array(fixed, dtype=np.int64).reshape(-1, 2)
+        fixed, rng = np.array(fixed, dtype=np.int64).reshape(-1, 2), np.random.default_rng(seed)
+        return ExactProblem(a, b, compatible, fixed, rng, lambda: False, 1.0, Switches())
 
-    return arguments
-
-
-@pytest.fixture
-def budget():
-    return np.random.default_rng(0), lambda: False, 1.0
+    return problem
 
 
 @pytest.fixture

@@ -2,7 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from wcs_core.solvers.search.exact import confidence, find_embedding
+from wcs_core.solvers.search.exact import exact_confidence, find_embedding
+from wcs_core.solvers.search.partners import Rivals
+
+
+def embedding(posed):
+    return find_embedding(posed, Rivals.none(posed.a.shape[0]))
 
 
 def piece(graph, nodes):
@@ -22,21 +27,37 @@ def assert_embeds(a, b, partner):
 
 
 @pytest.mark.parametrize("spare", [0, 1, 2])
-def test_agrees_with_brute_force(pose, budget, tiny, spare):
+def test_agrees_with_brute_force(pose, tiny, spare):
     outcomes = set()
     for seed in range(80):
         problem = tiny(seed, spare)
-        arguments, answers = pose(*problem.given), problem.answers()
-        partner = find_embedding(*arguments, *budget)
+        posed, answers = pose(*problem.given), problem.answers()
+        partner = embedding(posed)
         outcomes.add(partner is None)
         assert partner.tolist() in answers if answers else partner is None
         if answers and spare:
             shares = (np.array(answers) == partner).mean(axis=0)
-            assert confidence(*arguments, partner, *budget) == pytest.approx(shares)
+            assert exact_confidence(posed, partner) == pytest.approx(shares)
     assert outcomes == {True, False}
 
 
-def test_agrees_with_networkx(pose, budget):
+@pytest.mark.parametrize("spare", [0, 1, 2])
+def test_further_embeddings_differ_as_asked_until_there_are_none(pose, tiny, spare):
+    counts = []
+    for seed in range(60):
+        problem = tiny(seed, spare)
+        left, most_shared = problem.answers(), max(problem.m - 1 - seed % 2, 0)
+        rivals = Rivals.none(problem.m)._replace(most_shared=most_shared)
+        while (partner := find_embedding(pose(*problem.given), rivals)) is not None:
+            assert partner.tolist() in left
+            left = [other for other in left if (partner == other).sum() <= most_shared]
+            rivals = rivals._replace(partners=np.vstack([rivals.partners, partner]))
+        assert not left
+        counts.append(len(rivals.partners))
+    assert max(counts) > 3
+
+
+def test_agrees_with_networkx(pose):
     outcomes = set()
     for seed in range(60):
         if seed % 2:
@@ -44,7 +65,7 @@ def test_agrees_with_networkx(pose, budget):
         else:
             small, large = (nx.gnp_random_graph(n, 0.25, seed + n) for n in (8, 15))
         exists = nx.isomorphism.GraphMatcher(large, small).subgraph_is_isomorphic()
-        assert (find_embedding(*pose(small, large), *budget) is not None) == exists
+        assert (embedding(pose(small, large)) is not None) == exists
         outcomes.add(exists)
     assert outcomes == {True, False}
 
@@ -68,20 +89,20 @@ COPIES = {
 
 
 @pytest.mark.parametrize("kind", COPIES)
-def test_shuffled_copies(pose, budget, kind):
+def test_shuffled_copies(pose, kind):
     graph = COPIES[kind]()
-    arguments = pose(*piece(graph, len(graph)))
-    assert_embeds(*arguments[:2], find_embedding(*arguments, *budget))
+    posed = pose(*piece(graph, len(graph)))
+    assert_embeds(posed.a, posed.b, embedding(posed))
 
 
-def test_graphs_that_refinement_cannot_tell_apart_are_no_copies(pose, budget):
-    assert find_embedding(*pose(SHRIKHANDE, ROOK), *budget) is None
+def test_graphs_that_refinement_cannot_tell_apart_are_no_copies(pose):
+    assert embedding(pose(SHRIKHANDE, ROOK)) is None
 
 
 @pytest.mark.parametrize("density", [0.07, 0.2, 0.5])
-def test_half_of_a_random_graph(pose, budget, density):
-    arguments = pose(*piece(nx.gnp_random_graph(100, density, 1), range(50)))
-    assert_embeds(*arguments[:2], find_embedding(*arguments, *budget))
+def test_half_of_a_random_graph(pose, density):
+    posed = pose(*piece(nx.gnp_random_graph(100, density, 1), range(50)))
+    assert_embeds(posed.a, posed.b, embedding(posed))
 
 
 @pytest.mark.parametrize(
@@ -93,35 +114,32 @@ def test_half_of_a_random_graph(pose, budget, density):
     ],
     ids=["tree", "clustered", "grid"],
 )
-def test_a_piece_of_a_sparse_graph(pose, budget, graph):
-    arguments = pose(*piece(graph, ball(graph, len(graph) // 3)))
-    assert_embeds(*arguments[:2], find_embedding(*arguments, *budget))
+def test_a_piece_of_a_sparse_graph(pose, graph):
+    posed = pose(*piece(graph, ball(graph, len(graph) // 3)))
+    assert_embeds(posed.a, posed.b, embedding(posed))
 
 
 def test_a_seed_gives_one_answer(pose):
-    arguments = pose(nx.path_graph(8), nx.grid_2d_graph(9, 9))
-    found = [
-        find_embedding(*arguments, np.random.default_rng(seed), lambda: False, 1.0).tolist()
-        for seed in (1, 1, 2)
-    ]
+    graphs = nx.path_graph(8), nx.grid_2d_graph(9, 9)
+    found = [embedding(pose(*graphs, seed=seed)).tolist() for seed in (1, 1, 2)]
     assert found[0] == found[1] != found[2]
 
 
-def test_confidence_in_a_copy_is_one_over_the_interchangeable_nodes(pose, budget):
+def test_confidence_in_a_copy_is_one_over_the_interchangeable_nodes(pose):
     graph = nx.star_graph(4)
     graph.add_edge(4, 5)
     partner = np.arange(6)
-    chances = confidence(*pose(graph, graph), partner, *budget)
+    chances = exact_confidence(pose(graph, graph), partner)
     assert chances == pytest.approx([1, 1 / 3, 1 / 3, 1 / 3, 1, 1])
-    chances = confidence(*pose(graph, graph, fixed=[(1, 1)]), partner, *budget)
+    chances = exact_confidence(pose(graph, graph, fixed=[(1, 1)]), partner)
     assert chances == pytest.approx([1, 1, 1 / 2, 1 / 2, 1, 1])
     rigid = nx.frucht_graph()  # regular, so that refinement alone would call all nodes alike
-    assert confidence(*pose(rigid, rigid), np.arange(12), *budget).min() == 1
+    assert exact_confidence(pose(rigid, rigid), np.arange(12)).min() == 1
 
 
-def test_confidence_where_answers_are_too_many_to_count(pose, budget):
+def test_confidence_where_answers_are_too_many_to_count(pose):
     a, b = nx.star_graph(12), nx.star_graph(20)
-    chances = confidence(*pose(a, b), np.arange(13), *budget)
+    chances = exact_confidence(pose(a, b), np.arange(13))
     assert chances[0] == 1 and chances[1:].max() <= 1 / 20
     b = nx.disjoint_union(b, nx.star_graph(15))
-    assert confidence(*pose(a, b), np.arange(13), *budget)[0] <= 1 / 2
+    assert exact_confidence(pose(a, b), np.arange(13))[0] <= 1 / 2

@@ -13,7 +13,7 @@ from typing import Any
 
 from wcs_core.arrays import IntArray
 from wcs_core.errors import InputError
-from wcs_core.request import make_request
+from wcs_core.inputs.request import make_request
 from wcs_core.solvers.base import Solution
 from wcs_core.solvers.options import build_options
 

@@ -11,12 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from wcs_core.arrays import IntArray
-from wcs_core.solvers.compiled import lean_kernel
-from wcs_core.solvers.search.exact.candidates import Candidates, Tactics, pop_best, push_candidates
+from wcs_core.solvers.compiled import as_variable, inner_kernel, lean_kernel
+from wcs_core.solvers.search.exact.candidates import (
+    CandidateStack,
+    Tactics,
+    pop_best,
+    push_candidates,
+)
 from wcs_core.solvers.search.exact.cells import Cells, merge_back, pair_up
 from wcs_core.solvers.search.exact.filters import RULED_OUT, Filters
 from wcs_core.solvers.search.exact.heap import drop_top, make_heap, push
-from wcs_core.solvers.search.exact.joint import Joint, Records, as_variable
+from wcs_core.solvers.search.exact.joint import Joint, Records
+from wcs_core.solvers.search.partners import Rivals
 
 # The next node is the best of this many on the frontier, and of a heap if there are more nodes.
 WINDOW = 128
@@ -39,15 +45,20 @@ class Trail(NamedTuple):
     deepest: IntArray  # the partners when the most nodes were placed
     record: IntArray  # how many those were
     heap: Records  # claims as they were when a neighbour was placed, so some are out of date
+    rivals: IntArray  # earlier answers, one a row
+    spare: IntArray  # how many more pairs may be shared with each
 
 
-def make_trail(count: int) -> Trail:
+def make_trail(rivals: Rivals) -> Trail:
+    count, spare = rivals.partners.shape[1], np.full(len(rivals.partners), rivals.most_shared)
     nodes = np.zeros(count, _NODE)
     nodes["place"] = np.arange(count)
     partner, deepest = np.full((2, count), -1)
     levels = np.zeros(count + 1, _LEVEL)
     record, heap = np.zeros(1, np.int64), make_heap(32 * count)
-    return Trail(nodes, np.arange(count), levels, partner, deepest, record, heap)
+    return Trail(
+        nodes, np.arange(count), levels, partner, deepest, record, heap, rivals.partners, spare
+    )
 
 
 @lean_kernel
@@ -55,7 +66,7 @@ def run(
     joint: Joint,
     cells: Cells,
     filters: Filters,
-    stack: Candidates,
+    stack: CandidateStack,
     trail: Trail,
     tactics: Tactics,
     roots: IntArray,
@@ -127,7 +138,7 @@ def run(
     return found, False
 
 
-@lean_kernel
+@inner_kernel
 def _next_node(
     cells: Cells, trail: Trail, roots: IntArray, fixed: int, depth: int, stuck: int
 ) -> int:
@@ -151,13 +162,13 @@ def _next_node(
     return best
 
 
-@lean_kernel
+@inner_kernel
 def _claim(cells: Cells, trail: Trail, v: int) -> float:
     node, choices = trail.nodes[v], cells.size[cells.nodes[v].cell, 1] - 0.9
     return (node.urgency + np.sqrt(node.failures)) * node.reached / choices
 
 
-@lean_kernel
+@inner_kernel
 def _top_of_heap(cells: Cells, trail: Trail, depth: int) -> int:
     """The frontier's node with the highest claim that still holds, or -1."""
     heap = trail.heap
@@ -172,18 +183,21 @@ def _top_of_heap(cells: Cells, trail: Trail, depth: int) -> int:
     return -1
 
 
-@lean_kernel
+@inner_kernel
 def _offer(cells: Cells, trail: Trail, v: int) -> None:
     if len(trail.partner) > WINDOW and trail.partner[v] < 0:
         push(trail.heap, _claim(cells, trail, v), v)
         cells.counts[0].steps += 20
 
 
-@lean_kernel
+@inner_kernel
 def _place(joint: Joint, cells: Cells, trail: Trail, depth: int, w: int) -> bool:
     """Pair this level's node with w and prepare the next level, unless that leaves no room."""
     level, deeper = trail.levels[depth], trail.levels[depth + 1]
     v = level.node
+    for rival in range(len(trail.spare)):
+        if trail.rivals[rival, v] == w - joint.first_b and not trail.spare[rival]:
+            return False
     pair_up(joint, cells, v, w)
     for new in range(level.cells, cells.counts[0].cells):
         for cell in (new, cells.parent[new]):
@@ -191,51 +205,55 @@ def _place(joint: Joint, cells: Cells, trail: Trail, depth: int, w: int) -> bool
                 merge_back(cells, level.cells)
                 return False
     trail.partner[v] = w
+    for rival in range(len(trail.spare)):
+        trail.spare[rival] -= trail.rivals[rival, v] == w - joint.first_b
     deeper.base, deeper.root = level.top, level.root
     deeper.frontier = _reach(joint, trail, v, level.frontier)
-    for end in joint.ends[joint.start[v] : joint.start[v + 1]]:
+    for end in joint.heads[joint.starts[v] : joint.starts[v + 1]]:
         deeper.frontier = _reach(joint, trail, end, deeper.frontier)
-    for end in joint.ends[joint.start[v] : joint.start[v + 1]]:
+    for end in joint.heads[joint.starts[v] : joint.starts[v + 1]]:
         _offer(cells, trail, end)
     level.came_from = trail.nodes[v].place
     _swap(trail, depth, level.came_from)
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _lift(joint: Joint, cells: Cells, trail: Trail, depth: int) -> int:
     """Undo `_place`, and return the partner."""
     level = trail.levels[depth]
     merge_back(cells, level.cells)
     _swap(trail, depth, level.came_from)
     for node in trail.order[level.frontier : trail.levels[depth + 1].frontier]:
-        for end in joint.ends[joint.start[node] : joint.start[node + 1]]:
+        for end in joint.heads[joint.starts[node] : joint.starts[node + 1]]:
             trail.nodes[end].reached -= 1
-        cells.counts[0].steps += 2 * (joint.start[node + 1] - joint.start[node])
+        cells.counts[0].steps += 2 * (joint.starts[node + 1] - joint.starts[node])
     w, trail.partner[level.node] = trail.partner[level.node], -1
+    for rival in range(len(trail.spare)):
+        trail.spare[rival] += trail.rivals[rival, level.node] == w - joint.first_b
     _offer(cells, trail, level.node)
     return w
 
 
-@lean_kernel
+@inner_kernel
 def _reach(joint: Joint, trail: Trail, node: int, frontier: int) -> int:
     """Bring a node onto the frontier if it lies beyond, and return where the frontier ends."""
     if trail.nodes[node].place < frontier:
         return frontier
     _swap(trail, frontier, trail.nodes[node].place)
-    for end in joint.ends[joint.start[node] : joint.start[node + 1]]:
+    for end in joint.heads[joint.starts[node] : joint.starts[node + 1]]:
         trail.nodes[end].reached += 1
     return frontier + 1
 
 
-@lean_kernel
+@inner_kernel
 def _swap(trail: Trail, first: int, second: int) -> None:
     order = trail.order
     order[first], order[second] = order[second], order[first]
     trail.nodes[order[first]].place, trail.nodes[order[second]].place = first, second
 
 
-@lean_kernel
+@inner_kernel
 def _note_depth(cells: Cells, trail: Trail, depth: int) -> None:
     if depth > trail.record[0]:
         trail.record[0] = depth

@@ -10,16 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wcs_core.arrays import BoolArray, FloatArray, IntArray
-from wcs_core.solvers.compiled import lean_kernel
+from wcs_core.solvers.compiled import as_variable, inner_kernel, lean_kernel
 from wcs_core.solvers.search.exact.cells import Cells, member, merge_back, pair_up, set_apart
-from wcs_core.solvers.search.exact.joint import (
-    Joint,
-    Records,
-    as_variable,
-    degree,
-    may_pair,
-    uniform,
-)
+from wcs_core.solvers.search.exact.joint import Joint, Records, degree, may_pair
+from wcs_core.solvers.search.hashing import uniform
 
 _LEVEL = np.dtype([(name, "i8") for name in ("node", "cells", "left", "bound")])
 
@@ -112,13 +106,13 @@ def explore(
     return best, found, False
 
 
-@lean_kernel
+@inner_kernel
 def _is_open(cells: Cells, tree: Tree, node: int) -> bool:
     cell = cells.nodes[node].cell
     return tree.partner[node] < 0 and cells.size[cell, 0] > 0 and cells.size[cell, 1] > 0
 
 
-@lean_kernel
+@inner_kernel
 def _reach(joint: Joint, cells: Cells, tree: Tree, connected: bool) -> int:
     """The most pairs that can still be added."""
     count = 0
@@ -130,8 +124,8 @@ def _reach(joint: Joint, cells: Cells, tree: Tree, connected: bool) -> int:
     while connected and taken < count:
         node = tree.queue[taken]
         taken += 1
-        for arc in range(joint.start[node], joint.start[node + 1]):
-            end = joint.ends[arc]
+        for arc in range(joint.starts[node], joint.starts[node + 1]):
+            end = joint.heads[arc]
             if not tree.seen[end] and _is_open(cells, tree, end):
                 tree.seen[end], tree.queue[count] = True, end
                 count += 1
@@ -145,7 +139,7 @@ def _reach(joint: Joint, cells: Cells, tree: Tree, connected: bool) -> int:
     return pairs
 
 
-@lean_kernel
+@inner_kernel
 def _branch(
     joint: Joint,
     cells: Cells,
@@ -163,8 +157,8 @@ def _branch(
         if not _is_open(cells, tree, v):
             continue
         attached = not goal.connected or size == 0
-        for arc in range(joint.start[v], joint.start[v + 1]):
-            attached |= tree.partner[joint.ends[arc]] >= 0
+        for arc in range(joint.starts[v], joint.starts[v + 1]):
+            attached |= tree.partner[joint.heads[arc]] >= 0
         cell = cells.nodes[v].cell
         choices = max(cells.size[cell, 0], cells.size[cell, 1]) if size else 0
         rank = choices + 1 / (1 + degree(joint, v)) + noise * uniform(seed + v)

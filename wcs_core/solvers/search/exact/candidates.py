@@ -6,10 +6,11 @@ import numpy as np
 from scipy.special import gammaln
 
 from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.solvers.compiled import lean_kernel
+from wcs_core.solvers.compiled import inner_kernel
 from wcs_core.solvers.search.exact.cells import Cells, member
 from wcs_core.solvers.search.exact.filters import Filters, is_plausible
-from wcs_core.solvers.search.exact.joint import Joint, degree, uniform
+from wcs_core.solvers.search.exact.joint import Joint, degree
+from wcs_core.solvers.search.hashing import uniform
 
 HINT_BONUS = 1e6
 
@@ -24,7 +25,7 @@ class Tactics(NamedTuple):
     twins: IntArray  # of the nodes with one number here, only one is tried
 
 
-class Candidates(NamedTuple):
+class CandidateStack(NamedTuple):
     """A stack that all levels of the search share, and room to count in."""
 
     nodes: IntArray
@@ -35,20 +36,20 @@ class Candidates(NamedTuple):
     log_factorial: FloatArray
 
 
-def make_candidates(total: int) -> Candidates:
+def make_candidates(total: int) -> CandidateStack:
     room = 64 * total + 100_000
     links, linked = np.zeros((total, 2), np.int64), np.empty(total, np.int64)
     log_factorial = gammaln(np.arange(total + 1) + 1.0)
     nodes, listed = np.empty(room, np.int64), np.zeros(total, np.int64)
-    return Candidates(nodes, np.empty(room), links, linked, listed, log_factorial)
+    return CandidateStack(nodes, np.empty(room), links, linked, listed, log_factorial)
 
 
-@lean_kernel
+@inner_kernel
 def push_candidates(
     joint: Joint,
     cells: Cells,
     filters: Filters,
-    stack: Candidates,
+    stack: CandidateStack,
     tactics: Tactics,
     partner: IntArray,
     v: int,
@@ -58,7 +59,7 @@ def push_candidates(
     """Put up to `most` candidates on the stack from `base` on, and return its new top."""
     counts, home = cells.counts[0], cells.nodes[v].cell
     size, top = cells.size[home, 1], base
-    neighbours = joint.ends[joint.start[v] : joint.start[v + 1]]
+    neighbours = joint.heads[joint.starts[v] : joint.starts[v + 1]]
     for end in neighbours:
         stack.links[cells.nodes[end].cell, 0] += 1
     counts.steps += 2 * len(neighbours) + 20
@@ -93,8 +94,8 @@ def push_candidates(
     return top
 
 
-@lean_kernel
-def pop_best(stack: Candidates, base: int, top: int) -> int:
+@inner_kernel
+def pop_best(stack: CandidateStack, base: int, top: int) -> int:
     """Remove the best candidate, after which the stack ends at top - 1."""
     best = base
     for index in range(base + 1, top):
@@ -105,28 +106,28 @@ def pop_best(stack: Candidates, base: int, top: int) -> int:
     return node
 
 
-@lean_kernel
+@inner_kernel
 def _demand(joint: Joint, filters: Filters, v: int, anchor: int, w: int) -> float:
     """How much other trees want the arc from `anchor` to w; infinite if v's does not fit there."""
-    low, high = joint.start[anchor], joint.start[anchor + 1] - 1
+    low, high = joint.starts[anchor], joint.starts[anchor + 1] - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if joint.ends[middle] < w else (low, middle)
-    arc = low - joint.start[joint.first_b]
+        low, high = (middle + 1, high) if joint.heads[middle] < w else (low, middle)
+    arc = low - joint.starts[joint.first_b]
     if filters.row[v] >= 0 and not filters.fits[filters.row[v], arc]:
         return np.inf
     return filters.demand[arc]
 
 
-@lean_kernel
-def _log_likelihood(joint: Joint, cells: Cells, stack: Candidates, v: int, w: int) -> float:
+@inner_kernel
+def _log_likelihood(joint: Joint, cells: Cells, stack: CandidateStack, v: int, w: int) -> float:
     """The chance of v's links into each cell, if a's nodes there are a random sample of b's.
 
     It is hypergeometric, and 0 if the pair would leave any cell with more nodes of a than of b.
     """
     links, home, count = stack.links, cells.nodes[v].cell, 0
-    for arc in range(joint.start[w], joint.start[w + 1]):
-        cell = cells.nodes[joint.ends[arc]].cell
+    for arc in range(joint.starts[w], joint.starts[w + 1]):
+        cell = cells.nodes[joint.heads[arc]].cell
         stack.linked[count] = cell
         count += links[cell, 1] == 0
         links[cell, 1] += 1
@@ -148,6 +149,6 @@ def _log_likelihood(joint: Joint, cells: Cells, stack: Candidates, v: int, w: in
     return score if covered == degree(joint, v) else -np.inf
 
 
-@lean_kernel
+@inner_kernel
 def _log_choose(log_factorial: FloatArray, n: int, k: int) -> float:
     return log_factorial[n] - log_factorial[k] - log_factorial[n - k]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wcs_core.arrays import Hashes, IntArray
-from wcs_core.solvers.compiled import lean_kernel
-from wcs_core.solvers.search.exact.joint import Joint, Records, degree, scramble
+from wcs_core.solvers.compiled import inner_kernel, lean_kernel
+from wcs_core.solvers.search.exact.joint import Joint, Records, degree
+from wcs_core.solvers.search.hashing import scramble
 
 _NODE = np.dtype([("cell", "i8"), ("place", "i8"), ("next", "i8"), ("key", "u8")])
 _COUNTS = np.dtype([("cells", "i8"), ("touched", "i8"), ("steps", "i8"), ("first_b", "i8")])
@@ -24,7 +25,7 @@ class Cells(NamedTuple):
     parent: IntArray  # the cell that each was split from
     counts: Records  # one record
     touched: IntArray
-    slots: IntArray  # a hash table of lists of touched nodes, -1 between splits
+    buckets: IntArray  # a hash table of lists of touched nodes, -1 between splits
 
 
 def make_cells(colours: Hashes, first_b: int) -> Cells:
@@ -40,11 +41,11 @@ def make_cells(colours: Hashes, first_b: int) -> Cells:
     counts["cells"], counts["first_b"] = len(distinct), first_b
     low = (np.cumsum(size) - size).reshape(-1, 2)
     parent, touched = np.zeros((2, total), np.int64)
-    slots = np.full(4 * total + 4, -1)
-    return Cells(nodes, members, low, size.reshape(-1, 2), parent, counts, touched, slots)
+    buckets = np.full(4 * total + 4, -1)
+    return Cells(nodes, members, low, size.reshape(-1, 2), parent, counts, touched, buckets)
 
 
-@lean_kernel
+@inner_kernel
 def touch(cells: Cells, node: int, key: np.uint64) -> None:
     """Add to the key by which the next `split` sorts this node."""
     if cells.nodes[node].key == 0:
@@ -53,10 +54,10 @@ def touch(cells: Cells, node: int, key: np.uint64) -> None:
     cells.nodes[node].key += key
 
 
-@lean_kernel
+@inner_kernel
 def split(cells: Cells) -> None:
     """Give the touched nodes of each cell and key a cell of their own."""
-    nodes, slots, count = cells.nodes, cells.slots, cells.counts[0].touched
+    nodes, buckets, count = cells.nodes, cells.buckets, cells.counts[0].touched
     mask = 1
     while mask < 2 * count:
         mask = 2 * mask + 1
@@ -64,23 +65,23 @@ def split(cells: Cells) -> None:
     for index in range(count):
         node = cells.touched[index]
         cell, key = nodes[node].cell, nodes[node].key
-        slot = np.int64(scramble(key + np.uint64(cell)) & np.uint64(mask))
-        while slots[slot] >= 0 and (
-            nodes[slots[slot]].cell != cell or nodes[slots[slot]].key != key
+        bucket = np.int64(scramble(key + np.uint64(cell)) & np.uint64(mask))
+        while buckets[bucket] >= 0 and (
+            nodes[buckets[bucket]].cell != cell or nodes[buckets[bucket]].key != key
         ):
-            slot = (slot + 1) & mask
-        if slots[slot] < 0:
-            cells.touched[lists] = slot
+            bucket = (bucket + 1) & mask
+        if buckets[bucket] < 0:
+            cells.touched[lists] = bucket
             lists += 1
-        nodes[node].next, slots[slot] = slots[slot], node
+        nodes[node].next, buckets[bucket] = buckets[bucket], node
     for index in range(lists):
-        _carve(cells, slots[cells.touched[index]])
-        slots[cells.touched[index]] = -1
+        _carve(cells, buckets[cells.touched[index]])
+        buckets[cells.touched[index]] = -1
     cells.counts[0].touched = 0
     cells.counts[0].steps += 8 * count
 
 
-@lean_kernel
+@inner_kernel
 def _carve(cells: Cells, head: int) -> None:
     """Move a list of nodes from the end of their cell to a new one, unless it is the whole cell."""
     nodes, low, size = cells.nodes, cells.low, cells.size
@@ -109,7 +110,7 @@ def _carve(cells: Cells, head: int) -> None:
     cells.counts[0].cells += 1
 
 
-@lean_kernel
+@inner_kernel
 def merge_back(cells: Cells, count: int) -> None:
     """Undo the splits since there were `count` cells."""
     for cell in range(cells.counts[0].cells - 1, count - 1, -1):
@@ -120,12 +121,12 @@ def merge_back(cells: Cells, count: int) -> None:
     cells.counts[0].cells = count
 
 
-@lean_kernel
+@inner_kernel
 def member(cells: Cells, cell: int, side: int, index: int) -> int:
     return cells.members[cells.low[cell, side] + index]
 
 
-@lean_kernel
+@inner_kernel
 def set_apart(cells: Cells, v: int, w: int) -> None:
     """Give two nodes of one cell, or one node named twice, a cell of their own."""
     cells.nodes[v].next = w
@@ -138,9 +139,9 @@ def pair_up(joint: Joint, cells: Cells, v: int, w: int) -> None:
     """Pair v with w: two nodes stay in one cell only if they are linked to these alike."""
     set_apart(cells, v, w)
     for node in (v, w):
-        for arc in range(joint.start[node], joint.start[node + 1]):
-            cell = cells.nodes[joint.ends[arc]].cell
+        for arc in range(joint.starts[node], joint.starts[node + 1]):
+            cell = cells.nodes[joint.heads[arc]].cell
             if cells.size[cell, 0] and cells.size[cell, 1]:
-                touch(cells, joint.ends[arc], joint.kinds[arc])
+                touch(cells, joint.heads[arc], joint.kinds[arc])
         cells.counts[0].steps += degree(joint, node)
     split(cells)

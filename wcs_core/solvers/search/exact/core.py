@@ -4,104 +4,92 @@ Any two sparse graphs share a sizeable subgraph. So the same short search is run
 both, and the real pair has to beat nearly all of them.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.pair_cost import PairCost
+from wcs_core.arrays import IntArray
+from wcs_core.result import MOST_PROBABLE, OPTIMAL
+from wcs_core.solvers.base import Solution
 from wcs_core.solvers.search.exact.branching import Goal
-from wcs_core.solvers.search.exact.chances import confidence
-from wcs_core.solvers.search.exact.common import CommonSearch, is_in_reach, keeps_fixed
-from wcs_core.solvers.search.exact.joint import Joint, is_exact, join, sources
+from wcs_core.solvers.search.exact.common import CommonSearch
+from wcs_core.solvers.search.exact.confidence import exact_confidence
+from wcs_core.solvers.search.exact.joint import Joint
+from wcs_core.solvers.search.exact.problem import ExactProblem
 from wcs_core.solvers.search.exact.rewiring import rewired
+from wcs_core.solvers.search.partners import count_pairs, to_pairs
 
 # At most one of 149 rewirings may do as well: a test at the level of 2 in 150.
 REWIRINGS = 149
 MOST_AS_GOOD = 1
-# A lead of this many standard deviations ends the test early.
+# A margin of this many standard deviations ends the test early.
 FEW_REWIRINGS = 12
-CLEAR_LEAD = 6.0
+CLEAR_MARGIN = 6.0
 LEAST_DEVIATION = 1.5
-# Rewirings miss some of the regularity of clustered graphs. So the lead must also be this share
+# Rewirings miss some of the regularity of clustered graphs. So the margin must also be this share
 # of what chance gives, or this share of what chance leaves of the smaller graph.
 LEAST_GAIN = 0.35
 LEAST_REMAINDER = 0.5
 LEAST_NEW_PAIRS = 4
 # The test does not vouch for the pieces beside the core, so their confidence is at most this.
 UNTESTED = 0.5
+# Short runs find at least about this share of what long ones do.
+SHORT_RUN_SHARE = 0.8
 
 
-class Core(NamedTuple):
-    partner: IntArray
-    proved: bool  # that no exact common subgraph is larger, connected or not
-    confidence: FloatArray  # for each node of a
+def find_core(problem: ExactProblem, least: float = 0) -> Solution | None:
+    """A core that is connected (to the fixed pairs, if any), with all else that fits beside it.
 
-
-def find_core(
-    a: sparse.csr_array,
-    b: sparse.csr_array,
-    compatible: PairCost,
-    fixed: IntArray,
-    rng: np.random.Generator,
-    expired: Callable[[], bool],
-    effort: float,
-) -> Core | None:
-    """A core that is connected (to the fixed pairs, if any), with all else that fits beside it."""
-    if not is_in_reach(a, b) or not keeps_fixed(a, b, compatible, fixed):
+    Together they must have `least` pairs. It is optimal if no exact common subgraph is larger.
+    """
+    if not problem.keeps_fixed():
         return None
-    joint, count = join(a, b, compatible, fixed), a.shape[0]
-    search = CommonSearch(joint, fixed, rng)
-    found = search.short_runs(Goal(True, len(fixed) + LEAST_NEW_PAIRS, count), 1.0)
-    if not len(found.answers) or not _beats_chance(joint, fixed, found.answers[0], rng, expired):
+    joint, fixed, rng, count = problem.joint, problem.fixed, problem.rng, problem.a.shape[0]
+    search, effort = CommonSearch(joint, fixed, rng), min(problem.effort, 1)
+    found = search.short_runs(Goal(True, len(fixed) + LEAST_NEW_PAIRS, count), effort)
+    if not len(found.answers):
         return None
-    core, _ = _enlarged(search, found.answers[0], True, expired, effort)
-    pairs = np.column_stack([np.arange(count), core])[core >= 0]
-    partner, _ = _enlarged(CommonSearch(joint, pairs, rng), core, False, expired, effort / 2)
-    largest, proved = _enlarged(search, partner, False, expired, effort)
-    if not is_exact(a, b, partner):
+    beside = CommonSearch(joint, to_pairs(found.answers[0]), rng)
+    if beside.short_runs(Goal(False, 0, count), effort).size < SHORT_RUN_SHARE * least:
         return None
-    budget = rng, expired, effort / 2
-    chances = confidence(a, b, compatible, fixed, core, *budget, connected=True)
+    if problem.switches.rewiring and not _beats_chance(problem, found.answers[0]):
+        return None
+    core, _ = _enlarged(problem, search, found.answers[0], True)
+    brief = replace(problem, effort=problem.effort / 2)
+    partner, _ = _enlarged(brief, CommonSearch(joint, to_pairs(core), rng), core, False)
+    if count_pairs(partner) < least or not problem.is_exact(partner):
+        return None
+    largest, is_proved = _enlarged(problem, search, partner, False)
+    chances = exact_confidence(brief, core, connected=True)
     if (partner != core).any():
-        beside = UNTESTED * confidence(a, b, compatible, pairs, partner, *budget)
-        chances = np.where(core >= 0, chances, beside)
-    return Core(partner, proved and largest is partner, chances)
+        of_pieces = exact_confidence(replace(brief, fixed=to_pairs(core)), partner)
+        chances = np.where(core >= 0, chances, UNTESTED * of_pieces)
+    reason = OPTIMAL if is_proved and largest is partner else MOST_PROBABLE
+    return Solution(to_pairs(partner), 0, reason, chances[partner >= 0])
 
 
 def _enlarged(
-    search: CommonSearch,
-    partner: IntArray,
-    connected: bool,
-    expired: Callable[[], bool],
-    effort: float,
+    problem: ExactProblem, search: CommonSearch, partner: IntArray, connected: bool
 ) -> tuple[IntArray, bool]:
     """The largest subgraph found, which may be the given one, and whether none is larger."""
     for attempt, share in ((search.short_runs, 5.0), (search.long_run, 1.0)):
-        size = int((partner >= 0).sum())
-        if size == len(partner) or expired():
+        size = count_pairs(partner)
+        if size == len(partner) or problem.expired():
             break
-        larger = attempt(Goal(connected, size + 1, len(partner)), share * effort)
+        larger = attempt(Goal(connected, size + 1, len(partner)), share * problem.effort)
         partner = larger.answers[0] if len(larger.answers) else partner
         if larger.complete:
             return partner, True
     return partner, bool((partner >= 0).all())
 
 
-def _beats_chance(
-    joint: Joint,
-    fixed: IntArray,
-    core: IntArray,
-    rng: np.random.Generator,
-    expired: Callable[[], bool],
-) -> bool:
+def _beats_chance(problem: ExactProblem, core: IntArray) -> bool:
+    joint, fixed, rng, effort = problem.joint, problem.fixed, problem.rng, min(problem.effort, 1)
     observed, by_chance = _extent(joint, core), np.zeros(REWIRINGS)
     whole = _extent(joint, np.arange(len(core)))
     for count in range(1, REWIRINGS + 1):
         other = rewired(joint, fixed, rng)
-        found = CommonSearch(other, fixed, rng).short_runs(Goal(True, 0, len(core)), 1.0)
+        found = CommonSearch(other, fixed, rng).short_runs(Goal(True, 0, len(core)), effort)
         by_chance[count - 1] = _extent(other, found.answers[0])
         if (by_chance >= observed).sum() > MOST_AS_GOOD:
             return False
@@ -109,15 +97,15 @@ def _beats_chance(
             usual, deviation = by_chance[:count].mean(), by_chance[:count].std()
             if observed - usual < min(LEAST_GAIN * usual, LEAST_REMAINDER * (whole - usual)):
                 return False
-            if observed - usual >= CLEAR_LEAD * max(deviation, LEAST_DEVIATION):
+            if observed - usual >= CLEAR_MARGIN * max(deviation, LEAST_DEVIATION):
                 return True
-        if expired():
+        if problem.expired():
             return False
     return True
 
 
 def _extent(joint: Joint, partner: IntArray) -> int:
     """Nodes and edges together, since a shared ring is rarer than a shared chain."""
-    matched, start = partner >= 0, joint.start[: len(partner) + 1]
-    arcs = matched[sources(start)] & matched[joint.ends[: start[-1]]]
+    matched, of_a = partner >= 0, joint.starts[len(partner)]
+    arcs = matched[joint.tails[:of_a]] & matched[joint.heads[:of_a]]
     return int(matched.sum() + arcs.sum() // 2)

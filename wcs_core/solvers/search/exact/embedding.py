@@ -1,38 +1,37 @@
 """Find all of one graph in another, as an induced subgraph with equal weights."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import sparse
 
 from wcs_core.arrays import IntArray
-from wcs_core.pair_cost import PairCost
 from wcs_core.solvers.search.exact import refinement
-from wcs_core.solvers.search.exact.joint import is_exact, join
+from wcs_core.solvers.search.exact.problem import ExactProblem
 from wcs_core.solvers.search.exact.restarts import Embedder
+from wcs_core.solvers.search.partners import Rivals
+
+# Shuffled copies are drawn at random this many times, in the hope of one that is new.
+COPY_DRAWS = 32
 
 
-def find_embedding(
-    a: sparse.csr_array,
-    b: sparse.csr_array,
-    compatible: PairCost,
-    fixed: IntArray,
-    rng: np.random.Generator,
-    expired: Callable[[], bool],
-    effort: float,
-) -> IntArray | None:
+def find_embedding(problem: ExactProblem, rivals: Rivals) -> IntArray | None:
     """A partner for every node of `a`, or None if there is none or the budget ran out."""
-    if not _has_room(a, b):
+    if not _has_room(problem.a, problem.b):
         return None
-    joint = join(a, b, compatible, fixed)
-    outcome, partner = refinement.UNDECIDED, None
-    if a.shape == b.shape:
-        outcome, partner = refinement.find_copy(joint, rng, expired, effort)
-    if outcome == refinement.IMPOSSIBLE:
-        return None
-    if outcome == refinement.UNDECIDED:
-        partner = Embedder(joint, fixed, rng).find(effort, expired)
-    return partner if partner is not None and is_exact(a, b, partner) else None
+    if problem.a.shape == problem.b.shape:
+        if len(rivals.partners):
+            rigid = refinement.count_alike(problem.joint)[: problem.a.shape[0]] == 1
+            if rigid.sum() > rivals.most_shared:
+                return None
+        for _ in range(COPY_DRAWS):
+            outcome, copy = refinement.find_copy(problem)
+            if outcome == refinement.IMPOSSIBLE:
+                return None
+            if outcome == refinement.FOUND and rivals.admit(copy) and problem.is_exact(copy):
+                return copy
+            if outcome == refinement.UNDECIDED or problem.expired():
+                break
+    partner = Embedder(problem, rivals).find()
+    return partner if partner is not None and problem.is_exact(partner) else None
 
 
 def _has_room(a: sparse.csr_array, b: sparse.csr_array) -> bool:

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wcs_core.arrays import BoolArray, ByteArray, FloatArray, IntArray
-from wcs_core.solvers.compiled import kernel, lean_kernel
-from wcs_core.solvers.search.exact.joint import Joint, degree, hashed, may_pair, sources, structure
+from wcs_core.solvers.compiled import inner_kernel, kernel
+from wcs_core.solvers.search.exact.joint import Joint, degree, may_pair, structure
+from wcs_core.solvers.search.graph import arc_sums
+from wcs_core.solvers.search.hashing import hashed
 
 UNKNOWN, PLAUSIBLE, RULED_OUT = range(3)
 MOST_VERDICTS = 100_000_000
@@ -26,7 +28,7 @@ class Filters(NamedTuple):
 
 def make_filters(joint: Joint) -> Filters:
     """The filters without trees, which `with_trees` adds."""
-    first_b, owner, degrees = joint.first_b, sources(joint.start), np.diff(joint.start)
+    first_b, owner, degrees = joint.first_b, joint.tails, np.diff(joint.starts)
     triangles = np.zeros_like(owner)
     if np.square(degrees).sum() <= MOST_TRIANGLE_STEPS:
         links = structure(joint)
@@ -34,7 +36,7 @@ def make_filters(joint: Joint) -> Filters:
         counted.sort_indices()
         triangles = counted.data.astype(np.int64)
     offsets = owner * (len(degrees) + 1)
-    profiles = [offsets - np.sort(offsets - values) for values in (degrees[joint.ends], triangles)]
+    profiles = [offsets - np.sort(offsets - values) for values in (degrees[joint.heads], triangles)]
     shape = first_b, len(degrees) - first_b
     verdicts = np.zeros(shape if shape[0] * shape[1] <= MOST_VERDICTS else (0, 0), np.uint8)
     hangs_from, row = np.full((2, first_b), -1)
@@ -44,8 +46,8 @@ def make_filters(joint: Joint) -> Filters:
 
 def with_trees(joint: Joint, filters: Filters, hangs_from: IntArray, upward: IntArray) -> Filters:
     """Work out where each hanging tree fits. In a forest, only pairs that work are left."""
-    first_arc = joint.start[joint.first_b]
-    arcs = len(joint.ends) - first_arc
+    first_arc = joint.starts[joint.first_b]
+    arcs = len(joint.heads) - first_arc
     hanging = hangs_from >= 0
     if not len(filters.verdicts) or not 0 < hanging.sum() * arcs <= MOST_TREE_STEPS:
         return filters
@@ -55,20 +57,19 @@ def with_trees(joint: Joint, filters: Filters, hangs_from: IntArray, upward: Int
     row[inner] = np.arange(len(inner))
     fits = np.zeros((len(inner), arcs), np.bool_)
     filters = filters._replace(hangs_from=hangs_from, row=row, fits=fits)
-    _fit_trees(joint, filters, bearing, np.argsort(joint.ends[first_arc:], kind="stable"))
+    _fit_trees(joint, filters, bearing, np.argsort(joint.heads[first_arc:], kind="stable"))
     return filters._replace(demand=np.log1p(fits.sum(axis=0)))
 
 
 def number_twins(joint: Joint) -> IntArray:
     """Give one number to the nodes that differ in nothing, be they linked to each other or not."""
-    owner, terms = sources(joint.start), hashed(joint.kinds + hashed(joint.ends))
-    signature = hashed(joint.colours + hashed(joint.classes))
-    np.add.at(signature, owner, terms)
+    owner, terms = joint.tails, hashed(joint.kinds + hashed(joint.heads))
+    signature = hashed(joint.colours + hashed(joint.classes)) + arc_sums(joint.starts, terms)
     _, first, inverse = np.unique(signature, return_index=True, return_inverse=True)
     numbers: IntArray = first[inverse]
     swapped = signature[owner] - terms + hashed(joint.kinds + hashed(owner))
-    linked = swapped == signature[joint.ends]
-    np.minimum.at(numbers, owner[linked], joint.ends[linked])
+    linked = swapped == signature[joint.heads]
+    np.minimum.at(numbers, owner[linked], joint.heads[linked])
     return numbers
 
 
@@ -90,7 +91,7 @@ def peel(joint: Joint, kept: BoolArray) -> tuple[IntArray, IntArray, IntArray]:
         if node < 0 or left[node] == 0:
             continue
         left[node] = 0
-        for end in joint.ends[joint.start[node] : joint.start[node + 1]]:
+        for end in joint.heads[joint.starts[node] : joint.starts[node + 1]]:
             if left[end]:
                 hangs_from[node] = end
                 below[end] += below[node]
@@ -100,7 +101,7 @@ def peel(joint: Joint, kept: BoolArray) -> tuple[IntArray, IntArray, IntArray]:
     return hangs_from, below, order[:queued]
 
 
-@lean_kernel
+@inner_kernel
 def is_plausible(joint: Joint, filters: Filters, v: int, w: int) -> bool:
     """Whether w has at least v's surroundings, and has not been ruled out."""
     if not len(filters.verdicts):
@@ -112,12 +113,12 @@ def is_plausible(joint: Joint, filters: Filters, v: int, w: int) -> bool:
     return filters.verdicts[v, column] == PLAUSIBLE
 
 
-@lean_kernel
+@inner_kernel
 def _covers(joint: Joint, profiles: IntArray, v: int, w: int) -> bool:
     if degree(joint, v) > degree(joint, w) or joint.colours[v] != joint.colours[w]:
         return False
     for index in range(degree(joint, v)):
-        small, large = joint.start[v] + index, joint.start[w] + index
+        small, large = joint.starts[v] + index, joint.starts[w] + index
         if profiles[small, 0] > profiles[large, 0] or profiles[small, 1] > profiles[large, 1]:
             return False
     return may_pair(joint, v, w)
@@ -126,15 +127,15 @@ def _covers(joint: Joint, profiles: IntArray, v: int, w: int) -> bool:
 @kernel
 def _fit_trees(joint: Joint, filters: Filters, bearing: IntArray, reverse: IntArray) -> None:
     """From the leaves up: v fits at w if v's children fit beyond different arcs of w."""
-    first_b, first_arc = joint.first_b, joint.start[joint.first_b]
+    first_b, first_arc = joint.first_b, joint.starts[joint.first_b]
     widest = 1
     for w in range(first_b, len(joint.colours)):
         widest = max(widest, degree(joint, w))
     branches, work = np.full(first_b, 0), np.full((4, widest + 1), 0)
     for v in bearing:
         children = 0
-        for arc in range(joint.start[v], joint.start[v + 1]):
-            if filters.hangs_from[joint.ends[arc]] == v:
+        for arc in range(joint.starts[v], joint.starts[v + 1]):
+            if filters.hangs_from[joint.heads[arc]] == v:
                 branches[children], children = arc, children + 1
         options = np.zeros((children, widest), np.bool_)
         for w in range(first_b, len(joint.colours)):
@@ -148,33 +149,33 @@ def _fit_trees(joint: Joint, filters: Filters, bearing: IntArray, reverse: IntAr
             elif filters.row[v] >= 0:
                 _vacate(options, width, work[0])
                 for index in range(width):
-                    inward = reverse[joint.start[w] + index - first_arc]
+                    inward = reverse[joint.starts[w] + index - first_arc]
                     filters.fits[filters.row[v], inward] = work[0, index] < 0
 
 
-@lean_kernel
+@inner_kernel
 def _list_options(
     joint: Joint, filters: Filters, branches: IntArray, w: int, options: BoolArray
 ) -> bool:
     """Mark the arcs of w that each branch fits beyond, and say whether each has one."""
     for index in range(len(options)):
         branch, some = branches[index], False
-        child = joint.ends[branch]
+        child = joint.heads[branch]
         row = filters.row[child]
-        for arc in range(joint.start[w], joint.start[w + 1]):
+        for arc in range(joint.starts[w], joint.starts[w + 1]):
             if row >= 0:
-                fits = filters.fits[row, arc - joint.start[joint.first_b]]
+                fits = filters.fits[row, arc - joint.starts[joint.first_b]]
             else:
-                fits = is_plausible(joint, filters, child, joint.ends[arc])
+                fits = is_plausible(joint, filters, child, joint.heads[arc])
             fits &= joint.kinds[arc] == joint.kinds[branch]
-            options[index, arc - joint.start[w]] = fits
+            options[index, arc - joint.starts[w]] = fits
             some |= fits
         if not some:
             return False
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _seat_all(options: BoolArray, width: int, work: IntArray) -> bool:
     """Give each row a column of its own by augmenting paths. work[0] is each column's row."""
     owner, via, seat, queue = work[0], work[1], work[2], work[3]
@@ -201,7 +202,7 @@ def _seat_all(options: BoolArray, width: int, work: IntArray) -> bool:
     return True
 
 
-@lean_kernel
+@inner_kernel
 def _vacate(options: BoolArray, width: int, owner: IntArray) -> None:
     """Set to -1 the owner of each column that some complete seating does without."""
     changed = True

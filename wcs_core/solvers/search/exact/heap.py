@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wcs_core.solvers.compiled import lean_kernel
+from wcs_core.solvers.compiled import inner_kernel
 from wcs_core.solvers.search.exact.joint import Records
 
 # Entries count from 1. Entry 0 holds their number as its node.
@@ -13,7 +13,7 @@ def make_heap(room: int) -> Records:
     return np.zeros(room + 1, _ENTRY)
 
 
-@lean_kernel
+@inner_kernel
 def push(heap: Records, claim: float, node: int) -> None:
     """Add an entry, if there is room."""
     place = heap[0].node + 1
@@ -26,7 +26,7 @@ def push(heap: Records, claim: float, node: int) -> None:
     heap[place].claim, heap[place].node = claim, node
 
 
-@lean_kernel
+@inner_kernel
 def drop_top(heap: Records) -> None:
     last, place = heap[0].node, 1
     heap[0].node -= 1

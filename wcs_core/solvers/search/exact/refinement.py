@@ -4,7 +4,6 @@ Cells are split until the nodes of each have equal links into every cell. Where 
 one pair is singled out and the refinement goes on.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,17 +20,9 @@ from wcs_core.solvers.search.exact.cells import (
     split,
     touch,
 )
-from wcs_core.solvers.search.exact.joint import (
-    Joint,
-    Records,
-    degree,
-    draw_seed,
-    hashed,
-    may_pair,
-    scramble,
-    structure,
-    uniform,
-)
+from wcs_core.solvers.search.exact.joint import Joint, Records, degree, may_pair, structure
+from wcs_core.solvers.search.exact.problem import ExactProblem
+from wcs_core.solvers.search.hashing import draw_counter, hashed, scramble, uniform
 
 FOUND, IMPOSSIBLE, UNDECIDED = range(3)
 # The first attempt may take this many steps for each node and arc, and the second more.
@@ -55,25 +46,24 @@ class _Queue(NamedTuple):
     ends: IntArray  # how many were ever taken and added
 
 
-def find_copy(
-    joint: Joint, rng: np.random.Generator, expired: Callable[[], bool], effort: float
-) -> tuple[int, IntArray]:
+def find_copy(problem: ExactProblem) -> tuple[int, IntArray]:
     """The outcome, and the partners if it is FOUND."""
+    joint = problem.joint
     component, colours = _colour_by_component(joint)
     order = np.argsort(component[: joint.first_b], kind="stable")
     partner, levels = np.empty_like(order), np.zeros(len(order) + 1, _LEVEL)
-    extent = len(colours) + len(joint.ends)
+    extent = len(colours) + len(joint.heads)
     pending = np.empty(4 * GUESSED * len(colours) + 100_000, np.int64)
-    thorough = int(effort * (THOROUGH_STEPS * extent + LEAST_THOROUGH_STEPS))
+    thorough = int(problem.effort * (THOROUGH_STEPS * extent + LEAST_THOROUGH_STEPS))
     for attempt, steps in enumerate((QUICK_STEPS * extent, thorough)):
         cells, queue, balanced = _refined(joint, colours, balanced=True)
         if not balanced:
             return IMPOSSIBLE, partner
         cells.counts["steps"] = 0
         outcome = _single_out(
-            joint, cells, queue, order, levels, pending, partner, steps, draw_seed(rng)
+            joint, cells, queue, order, levels, pending, partner, steps, draw_counter(problem.rng)
         )
-        if outcome != UNDECIDED or attempt or expired():
+        if outcome != UNDECIDED or attempt or problem.expired():
             break
         colours = _colour_by_surroundings(joint, cells)
     return outcome, partner - joint.first_b
@@ -142,8 +132,8 @@ def _refine(joint: Joint, cells: Cells, queue: _Queue, known: int, balanced: boo
             for side in range(2):
                 for index in range(size[cell, side]):
                     node = member(cells, cell, side, index)
-                    for arc in range(joint.start[node], joint.start[node + 1]):
-                        touch(cells, joint.ends[arc], joint.kinds[arc])
+                    for arc in range(joint.starts[node], joint.starts[node + 1]):
+                        touch(cells, joint.heads[arc], joint.kinds[arc])
                     cells.counts[0].steps += degree(joint, node)
             split(cells)
 
@@ -214,7 +204,7 @@ def _survey(
         while low < high and arcs <= most_arcs:
             stamp, count = stamp + 1, high
             for node in found[low:high]:
-                for end in joint.ends[joint.start[node] : joint.start[node + 1]]:
+                for end in joint.heads[joint.starts[node] : joint.starts[node + 1]]:
                     if seen[end] < first_stamp:
                         found[count], seen[end], paths[end] = end, stamp, 0
                         count, arcs = count + 1, arcs + degree(joint, end)

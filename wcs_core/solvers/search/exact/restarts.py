@@ -1,7 +1,7 @@
 """Restart the search for an induced subgraph with other tactics, keeping what it has learnt."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -12,21 +12,22 @@ from wcs_core.solvers.search.exact import backtrack
 from wcs_core.solvers.search.exact.candidates import Tactics, make_candidates
 from wcs_core.solvers.search.exact.cells import make_cells
 from wcs_core.solvers.search.exact.filters import make_filters, number_twins, peel, with_trees
-from wcs_core.solvers.search.exact.joint import Joint, draw_seed, structure
+from wcs_core.solvers.search.exact.joint import structure
+from wcs_core.solvers.search.exact.problem import ExactProblem
+from wcs_core.solvers.search.hashing import draw_counter
+from wcs_core.solvers.search.partners import Rivals
 
 # The budget at an effort of 1: a constant, and a share for each node and arc of a.
-STEPS = 150_000_000
+EMBEDDING_STEPS = 150_000_000
 STEPS_PER_ARC = 500
 # It grows by up to this factor as runs come close to placing every node.
 CLOSE_FACTOR = 5
-# In small dense graphs runs stay shallow to the last, so they get that factor outright.
-SMALL = 400
-DENSE = 0.25
+SHALLOW_DENSITY, SHALLOW_NODES = 0.25, 150
 # A run's patience is this many dead ends, times a term of the sequence 1, 1, 2, 1, 1, 2, 4, ...
-PATIENCE = 100
+DEAD_ENDS = 100
 FAILURES_KEPT = 0.8
 HANGING_URGENCY = 0.01
-NOISE = 0.5
+RANKING_NOISE = 0.5
 TROUBLE = 5  # failures, from which a node's earlier partner is not worth keeping
 # A run that has placed fewer nodes has found nothing worth following.
 PROMISING_DEPTH = 12
@@ -45,21 +46,26 @@ Run = tuple[IntArray, bool]
 class Embedder:
     """The state that the runs share. Each gives embeddings, and whether there are no others."""
 
-    def __init__(self, joint: Joint, fixed: IntArray, rng: np.random.Generator) -> None:
-        count = joint.first_b
-        self._joint, self._rng = joint, rng
-        self.full_budget = STEPS + STEPS_PER_ARC * (count + int(joint.start[count]))
+    def __init__(self, problem: ExactProblem, rivals: Rivals) -> None:
+        joint, count = problem.joint, problem.a.shape[0]
+        self._problem, self._joint, self._rng = problem, joint, problem.rng
+        self.full_budget = EMBEDDING_STEPS + STEPS_PER_ARC * (count + int(joint.starts[count]))
         self._cells = make_cells(joint.colours, count)
         self._filters = make_filters(joint)
-        self._twins = number_twins(joint)
+        # A node that an earlier answer uses is no longer interchangeable with its twins.
+        nodes = np.arange(len(joint.colours))
+        is_used = np.isin(nodes, rivals.partners + count)
+        self._twins = np.unique(
+            np.where(is_used, -1 - nodes, number_twins(joint)), return_inverse=True
+        )[1]
         self._stack = make_candidates(len(joint.colours))
-        self._trail = backtrack.make_trail(count)
-        self._is_fixed = np.isin(np.arange(count), fixed[:, 0])
+        self._trail = backtrack.make_trail(rivals)
+        self._is_fixed = np.isin(np.arange(count), problem.fixed[:, 0])
         self._hangs_from, below, self._stripped = peel(joint, self._is_fixed)
         self._trail.nodes["urgency"] = np.where(
             self._hangs_from >= 0,
             HANGING_URGENCY * below**0.5,
-            np.diff(joint.start[: count + 1]) ** 0.5,
+            np.diff(joint.starts[: count + 1]) ** 0.5,
         )
         self._component = connected_components(structure(joint), connection="strong")[1]
 
@@ -67,7 +73,8 @@ class Embedder:
     def steps(self) -> int:
         return int(self._cells.counts["steps"][0])
 
-    def find(self, effort: float, expired: Callable[[], bool]) -> IntArray | None:
+    def find(self) -> IntArray | None:
+        effort, expired = self._problem.effort, self._problem.expired
         if (self._cells.size[:, 0] <= self._cells.size[:, 1]).all():
             for answers, complete in self._runs(effort):
                 if len(answers):
@@ -83,7 +90,7 @@ class Embedder:
 
     def sample(self, hints: IntArray, noise: float, limit: int) -> IntArray:
         """An embedding or none, from one run that ends by step `limit`."""
-        return self._run(self._tactics(hints, noise), self._roots(), 3 * PATIENCE, limit)[0]
+        return self._run(self._tactics(hints, noise), self._roots(), 3 * DEAD_ENDS, limit)[0]
 
     def fit_trees(self) -> None:
         hanging = self._stripped[self._hangs_from[self._stripped] >= 0]
@@ -91,23 +98,30 @@ class Embedder:
         self._filters = with_trees(self._joint, self._filters, self._hangs_from, upward)
 
     def _limit(self, effort: float) -> int:
-        count, total = self._joint.first_b, len(self._joint.colours)
-        dense = total <= SMALL and self._joint.start[count] >= DENSE * count**2
-        closeness = 1.0 if dense else (self._trail.record[0] / count) ** 2
+        count = self._joint.first_b
+        # In small dense graphs runs stay shallow to the last, so depth says little of progress.
+        density = self._joint.starts[count] / count**2
+        shallow = min(density / SHALLOW_DENSITY, 1) ** 4 * min(SHALLOW_NODES / count, 1) ** 2
+        closeness = max((self._trail.record[0] / count) ** 2, shallow)
         return int(effort * self.full_budget * (1 + (CLOSE_FACTOR - 1) * closeness))
 
     def _runs(self, effort: float) -> Iterator[Run]:
         trail, no_hints = self._trail, np.full(self._joint.first_b, -1)
+        switches = self._problem.switches
         for number in itertools.count():
-            if number == 1:
+            if number == 1 and switches.hanging_trees:
                 self.fit_trees()
-            if number == RUNS_BEFORE_CENTRING and not self._is_fixed.any():
+            if number == RUNS_BEFORE_CENTRING and switches.centring and not self._is_fixed.any():
                 yield from self._centred_runs(CENTRED_SHARE * effort)
             promising = trail.record[0] >= PROMISING_DEPTH
-            hints = self._untroubled() if promising and number % 4 >= 2 else no_hints
-            tactics = self._tactics(hints, NOISE, snug=number % (4 if promising else 16) == 1)
+            hints = (
+                self._untroubled() if promising and switches.hints and number % 4 >= 2 else no_hints
+            )
+            tactics = self._tactics(
+                hints, RANKING_NOISE, snug=number % (4 if promising else 16) == 1
+            )
             trail.nodes["failures"] *= FAILURES_KEPT if promising else 0
-            patience = PATIENCE * _luby(number + 1)
+            patience = DEAD_ENDS * _luby(number + 1) if switches.exact_restarts else 2**40
             yield self._run(tactics, self._roots(), patience, self._limit(effort))
 
     def _untroubled(self) -> IntArray:
@@ -134,10 +148,10 @@ class Embedder:
             hints[centre] = self._rng.choice(places[:number])
             self._trail.nodes["failures"] = 0
             patience = CENTRED_PATIENCE * _luby(number)
-            yield self._run(self._tactics(hints, NOISE), roots, patience, limit)
+            yield self._run(self._tactics(hints, RANKING_NOISE), roots, patience, limit)
 
     def _tactics(self, hints: IntArray, noise: float, snug: bool = False) -> Tactics:
-        return Tactics(draw_seed(self._rng), noise, snug, hints, self._twins)
+        return Tactics(draw_counter(self._rng), noise, snug, hints, self._twins)
 
     def _roots(self) -> IntArray:
         """The fixed nodes, the largest component, then the others as they have given trouble."""

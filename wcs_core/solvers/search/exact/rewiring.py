@@ -3,8 +3,9 @@
 import numpy as np
 
 from wcs_core.arrays import BoolArray, Hashes, IntArray
-from wcs_core.solvers.compiled import lean_kernel
-from wcs_core.solvers.search.exact.joint import Joint, draw_seed, sources, uniform
+from wcs_core.solvers.compiled import inner_kernel, lean_kernel
+from wcs_core.solvers.search.exact.joint import Joint
+from wcs_core.solvers.search.hashing import draw_counter, uniform
 
 SWAPS_PER_ARC = 6
 # Squares are counted up to this mean degree. Above it they are slow to count, and common anyway.
@@ -18,27 +19,22 @@ def rewired(joint: Joint, fixed: IntArray, rng: np.random.Generator) -> Joint:
     triangles and squares do not get fewer, and links between fixed nodes stay as they are.
     """
     total, first_b = len(joint.colours), joint.first_b
-    ends, kinds, owner = (
-        joint.ends.copy(),
-        np.zeros((total, total), np.uint64),
-        sources(joint.start),
-    )
-    kinds[owner, ends] = joint.kinds
+    kinds = np.zeros((total, total), np.uint64)
+    kinds[joint.tails, joint.heads] = joint.kinds
     is_fixed = np.isin(np.arange(total), fixed + np.array([0, first_b]))
-    changing, work = joint._replace(ends=ends), np.zeros((2, total), np.int64)
+    changing, work = joint._replace(heads=joint.heads.copy()), np.zeros((2, total), np.int64)
     for low, high in ((0, first_b), (first_b, total)):
-        squares = bool(np.diff(joint.start[low : high + 1]).mean() <= MOST_DEGREE_FOR_SQUARES)
-        arcs = joint.start[low], joint.start[high]
-        _swap_edges(changing, kinds, owner, is_fixed, *arcs, squares, draw_seed(rng), work)
-    owner, ends = np.nonzero(kinds)
-    return joint._replace(ends=np.ascontiguousarray(ends), kinds=kinds[owner, ends])
+        squares = bool(np.diff(joint.starts[low : high + 1]).mean() <= MOST_DEGREE_FOR_SQUARES)
+        arcs = joint.starts[low], joint.starts[high]
+        _swap_edges(changing, kinds, is_fixed, *arcs, squares, draw_counter(rng), work)
+    tails, heads = np.nonzero(kinds)
+    return joint._replace(heads=np.ascontiguousarray(heads), kinds=kinds[tails, heads])
 
 
 @lean_kernel
 def _swap_edges(
     joint: Joint,
     kinds: Hashes,
-    owner: IntArray,
     is_fixed: BoolArray,
     low: int,
     high: int,
@@ -51,7 +47,12 @@ def _swap_edges(
     for attempt in range(SWAPS_PER_ARC * (high - low)):
         first = low + int(uniform(seed + 2 * attempt) * (high - low))
         second = low + int(uniform(seed + 2 * attempt + 1) * (high - low))
-        p, q, r, s = owner[first], joint.ends[first], owner[second], joint.ends[second]
+        p, q, r, s = (
+            joint.tails[first],
+            joint.heads[first],
+            joint.tails[second],
+            joint.heads[second],
+        )
         if p == s or r == q or kinds[p, s] or kinds[r, q]:
             continue
         if (is_fixed[p] or is_fixed[r]) and (is_fixed[q] or is_fixed[s]):
@@ -67,17 +68,17 @@ def _swap_edges(
             _swap(joint, kinds, p, s, r, q)
 
 
-@lean_kernel
+@inner_kernel
 def _swap(joint: Joint, kinds: Hashes, p: int, q: int, r: int, s: int) -> None:
     kinds[p, s], kinds[s, p], kinds[p, q], kinds[q, p] = kinds[p, q], kinds[q, p], 0, 0
     kinds[r, q], kinds[q, r], kinds[r, s], kinds[s, r] = kinds[r, s], kinds[s, r], 0, 0
     for node, old, new in ((p, q, s), (q, p, r), (r, s, q), (s, r, p)):
-        for arc in range(joint.start[node], joint.start[node + 1]):
-            if joint.ends[arc] == old:
-                joint.ends[arc] = new
+        for arc in range(joint.starts[node], joint.starts[node + 1]):
+            if joint.heads[arc] == old:
+                joint.heads[arc] = new
 
 
-@lean_kernel
+@inner_kernel
 def _short_cycles(
     joint: Joint, kinds: Hashes, p: int, q: int, r: int, s: int, count_squares: bool
 ) -> tuple[int, int]:
@@ -85,28 +86,28 @@ def _short_cycles(
     triangles, squares = 0, 0
     for one, other in ((p, q), (r, s)):
         triangles += _shared(joint, kinds, one, other)
-        for end in joint.ends[joint.start[one] : joint.start[one + 1]]:
+        for end in joint.heads[joint.starts[one] : joint.starts[one + 1]]:
             if count_squares and end != other:
                 squares += _shared(joint, kinds, end, other) - 1
     through_both = count_squares and kinds[p, r] != 0 and kinds[q, s] != 0
     return triangles, squares - int(through_both)
 
 
-@lean_kernel
+@inner_kernel
 def _shared(joint: Joint, kinds: Hashes, p: int, q: int) -> int:
     count = 0
-    for arc in range(joint.start[p], joint.start[p + 1]):
-        count += kinds[q, joint.ends[arc]] != 0
+    for arc in range(joint.starts[p], joint.starts[p + 1]):
+        count += kinds[q, joint.heads[arc]] != 0
     return count
 
 
-@lean_kernel
+@inner_kernel
 def _are_connected(joint: Joint, p: int, q: int, work: IntArray) -> bool:
     seen, queue = work[0], work[1]
     seen[:] = 0
     seen[p], queue[0], taken, added = 1, p, 0, 1
     while taken < added and not seen[q]:
-        for end in joint.ends[joint.start[queue[taken]] : joint.start[queue[taken] + 1]]:
+        for end in joint.heads[joint.starts[queue[taken]] : joint.starts[queue[taken] + 1]]:
             if not seen[end]:
                 seen[end], queue[added], added = 1, end, added + 1
         taken += 1

@@ -1,0 +1,143 @@
+"""What each mechanism of `search` is worth: the same solves with its switch in the plan turned off.
+
+python benchmarks/mechanisms.py DATA_FOLDER [SWITCH ...] [--seeds 5]
+
+The folder is the workflow's `data_dir`. Cases that take under a second get four times the seeds.
+This decides what stays in the solver, so it uses the tuning pairs and the seeds below 1,000.
+"""
+
+import argparse
+from dataclasses import fields
+from functools import cache, partial
+from pathlib import Path
+
+import graph_cases as cases
+import networkx as nx
+import numpy as np
+
+from wcs_core import Matching
+from wcs_core.inputs.request import make_request
+from wcs_core.precompile import precompile
+from wcs_core.solvers.base import Solution
+from wcs_core.solvers.search import Options, make_plan, solve
+from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.plan import Switches
+from wcs_core.solvers.search.proofs import Proofs
+
+PARTIAL = ("worm 80%", "larva 80%", "yeast 80%", "clustered 260", "paper, L = 15")
+SMALL = ("Les Misérables 80%", "clustered 50", "paper, L = 15", "paper, density 0.9")
+SIZED = ("paper, σ = 0.1, sized", "paper, L = 15, sized", "unrelated 40, sized")
+NETWORKS_SIZED = ("worm, sized", "larva, sized", "yeast, sized")
+PIECES = ("piece of a grid", "piece of a tree", "piece of a clustered graph")
+CASES_OF = {
+    "embedding": ("small piece",),
+    "exact_restarts": PIECES,
+    "hanging_trees": PIECES,
+    "centring": PIECES,
+    "hints": PIECES,
+    "common_subgraphs": ("shared branch", "unrelated trees"),
+    "rewiring": ("shared branch", "unrelated trees"),
+    "backbone": ("mice",),
+    "clustering_penalty": PARTIAL,
+    "local_copula": ("worm 80%", "larva 80%", "mice", *SMALL),
+    "beam": (*SMALL, "regular 140", *SIZED[:2]),
+    "profiles": (*SMALL, *SIZED),
+    "signatures": ("roads",),
+    "later_starts": PARTIAL,
+    "regions": (*PARTIAL, "roads"),
+    "fusion": PARTIAL,
+    "refits": SMALL,
+    "escalation": ("regular 140", "worm 80%"),
+    "likeliest_start": ("worm, sized", "clustered 120, sized"),
+    "perturbation": SIZED,
+    "annealing": NETWORKS_SIZED,
+    "polish": NETWORKS_SIZED[1:],
+}
+
+
+def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
+    """Each case, with its multiple of the seeds."""
+    worm, larva, yeast = (
+        partial(cases.real, name, folder)
+        for name in ("worm_hemispheres", "larva_hemispheres", "yeast_5")
+    )
+    tree, few = partial(nx.random_labeled_tree, 3000), cases.paper(size=15, noise=0.03)
+    return {
+        "worm 80%": (worm(0.8), 2),
+        "larva 80%": (larva(0.8), 1),
+        "yeast 80%": (yeast(0.8), 1),
+        "mice": (cases.real("mouse_brains", folder), 1),
+        "Les Misérables 80%": (cases.real("les_miserables", folder, 0.8), 2),
+        "worm, sized": (cases.sized(worm()), 1),
+        "larva, sized": (cases.sized(larva()), 1),
+        "yeast, sized": (cases.sized(yeast()), 1),
+        "clustered 50": (cases.samples(cases.clustered(50), 0.9, 0.85), 4),
+        "clustered 260": (cases.samples(cases.clustered(260), 0.9, 0.85), 2),
+        "clustered 120, sized": (cases.sized(cases.samples(cases.clustered(120), 0.8)), 2),
+        "regular 140": (cases.samples(cases.regular(140), 0.97), 1),
+        "roads": (cases.samples(partial(cases.grid, 32, closed=0.25), 0.98), 1),
+        "paper, L = 15": (few, 4),
+        "paper, density 0.9": (cases.paper(density=0.9), 4),
+        "paper, σ = 0.1, sized": (cases.sized(cases.paper(noise=0.1)), 20),
+        "paper, L = 15, sized": (cases.sized(few), 20),
+        "unrelated 40, sized": (cases.sized(cases.paper(40, 40, 40, noise=2.0)), 2),
+        "small piece": (cases.piece(cases.clustered(300), 30), 1),
+        "piece of a grid": (cases.piece(partial(cases.grid, 40), 700), 2),
+        "piece of a tree": (cases.piece(tree, 1000), 2),
+        "piece of a clustered graph": (
+            cases.piece(partial(nx.powerlaw_cluster_graph, 3000, 2, 0.5), 1000),
+            1,
+        ),
+        "shared branch": (cases.shared_branch(30, 24), 2),
+        "unrelated trees": (cases.unrelated(partial(nx.random_labeled_tree, 30)), 2),
+    }
+
+
+def solved(case: cases.Case, seed: int, switches: Switches, only_exact: bool) -> Matching:
+    request = make_request(case.g, case.h, case.size, seed=seed)
+    plan = make_plan(request.pair, Options(**case.options), request.asked.size, switches)
+    if only_exact:  # The heuristics would take minutes to fail on these.
+        proofs = Proofs(request.pair, plan, np.random.default_rng(seed))
+        found = proofs.embedding(Rivals.none(len(case.truth)), request.asked.control)
+        return request.answer(found or Solution(case.truth[:0], 0, "not found"), "search")
+    return request.answer(solve(request.pair, plan, request.asked.control).solutions[0], "search")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("switches", nargs="*", default=[field.name for field in fields(Switches)])
+    parser.add_argument("--seeds", type=int, default=5)
+    arguments = parser.parse_args()
+    table = makers(arguments.folder)
+    precompile()
+
+    @cache
+    def scores(name: str, switches: Switches) -> cases.Score:
+        make, multiple = table[name]
+        runs = [
+            cases.scored(
+                make(seed), partial(solved, seed=seed, switches=switches, only_exact=name in PIECES)
+            )
+            for seed in range(multiple * arguments.seeds)
+        ]
+        return cases.Score(*np.transpose(runs))
+
+    print("| Off | Case | Accuracy, on | Change | F, off over on | Time, off over on |")
+    for switch in arguments.switches:
+        for name in CASES_OF[switch]:
+            on, off = (scores(name, Switches(**{switch: state})) for state in (True, False))
+            change = np.subtract(off.accuracy, on.accuracy)
+            error = change.std(ddof=1) / np.sqrt(len(change))
+            ratio = (
+                f"{np.mean(np.divide(off.objective, on.objective)):.4f}" if "sized" in name else ""
+            )
+            print(
+                f"| {switch} | {name} | {np.mean(on.accuracy):.3f} | {change.mean():+.3f} ± "
+                f"{error:.3f} | {ratio} | {np.sum(off.seconds) / np.sum(on.seconds):.2f} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The only checks and conversions of arguments, for graphs and points alike."""

@@ -1,0 +1,183 @@
+"""Turn arrays, sparse arrays, pandas frames and NetworkX graphs into named matrices."""
+
+import sys
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wcs_core.arrays import BoolArray, FloatArray, Matrix
+from wcs_core.errors import InputError
+from wcs_core.inputs.limits import MAX_DENSE_NODES, MAX_SPARSE_NODES
+from wcs_core.pair_cost import PairCost
+
+# Smaller graphs are quicker to handle in full, whatever form they come in.
+QUICKER_IN_FULL = 200
+# Beyond this, products of squared weights overflow inside the solvers.
+MAX_MAGNITUDE = 1e60
+
+
+@dataclass(frozen=True, eq=False)
+class NamedGraph:
+    weights: Matrix
+    names: Sequence[Hashable]
+
+
+def as_graph(value: Any, argument: str) -> NamedGraph:
+    """A private float64 copy of a graph, with its node names. ``argument`` is for messages."""
+    names: Sequence[Hashable] | None = None
+    if _is_instance(value, "networkx", "Graph"):
+        value, names = _from_networkx(value, argument), list(value)
+    elif _is_instance(value, "pandas", "DataFrame"):
+        value, names = _from_frame(value, argument)
+    weights = (
+        _sparse_matrix(value, argument) if _is_sparse(value) else _dense_matrix(value, argument)
+    )
+    if weights.shape[0] != weights.shape[1] or weights.shape[0] == 0:
+        raise InputError(
+            f"{argument} must be a square matrix with at least one node, "
+            f"but its shape is {weights.shape}."
+        )
+    entries = weights if isinstance(weights, np.ndarray) else weights.data
+    _refuse_entries(weights, ~(np.abs(entries) <= MAX_MAGNITUDE), argument, "finite")
+    return NamedGraph(weights, range(weights.shape[0]) if names is None else names)
+
+
+def as_cost(value: Any, names_g: Sequence[Hashable], names_h: Sequence[Hashable]) -> PairCost:
+    """A private float64 copy of the label cost. A labelled frame is aligned by node name."""
+    if _is_instance(value, "pandas", "DataFrame"):
+        rows = _label_order(value.index, names_g, "the rows of cost", "g")
+        columns = _label_order(value.columns, names_h, "the columns of cost", "h")
+        value = value.iloc[rows, columns].to_numpy(na_value=np.nan)
+    cost = (
+        value if isinstance(value, PairCost) else PairCost.of_matrix(_dense_matrix(value, "cost"))
+    )
+    expected = (len(names_g), len(names_h))
+    if cost.shape != expected:
+        raise InputError(
+            f"cost must have shape {expected}, a row for each node of g and a column for each "
+            f"node of h, but its shape is {cost.shape}."
+        )
+    usable = (np.abs(cost.table) <= MAX_MAGNITUDE) | np.isposinf(cost.table)
+    _refuse_entries(cost.table, ~usable, "cost", "+inf (a forbidden pair), or finite")
+    return cost
+
+
+def _is_instance(value: Any, module: str, class_name: str) -> bool:
+    # A caller who holds such an object has imported its library, so we never need to.
+    return isinstance(value, getattr(sys.modules.get(module), class_name, ()))
+
+
+def _is_sparse(value: Any) -> bool:
+    return any(_is_instance(value, "scipy.sparse", kind) for kind in ("sparray", "spmatrix"))
+
+
+def _refuse_too_many(nodes: int, argument: str, limit: int) -> None:
+    if nodes > limit:
+        raise InputError(
+            f"{argument} has {nodes:,} nodes, and the limit is {MAX_DENSE_NODES:,} for a full "
+            f"matrix or a cost, and {MAX_SPARSE_NODES:,} for a sparse array or a NetworkX graph."
+        )
+
+
+def _refuse_entries(matrix: Matrix, bad: BoolArray, argument: str, rule: str) -> None:
+    """`bad` marks the stored entries that break the rule."""
+    if bad.any():
+        if isinstance(matrix, np.ndarray):
+            row, column = np.unravel_index(bad.argmax(), bad.shape)
+        else:
+            row, column = (places[bad.argmax()] for places in matrix.tocoo().coords)
+        value = "NaN" if np.isnan(matrix[row, column]) else matrix[row, column]
+        raise InputError(
+            f"{argument}[{row}, {column}] is {value}, but every entry must be {rule} "
+            f"and at most {MAX_MAGNITUDE:g} in magnitude."
+        )
+
+
+def _sparse_matrix(value: Any, argument: str) -> Matrix:
+    _refuse_too_many(max(value.shape), argument, MAX_SPARSE_NODES)
+    if value.ndim != 2 or max(value.shape) <= QUICKER_IN_FULL:
+        return _dense_matrix(value, argument)
+    _refuse_unreal(value.dtype, argument)
+    matrix = sys.modules["scipy.sparse"].csr_array(value.astype(np.float64))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _refuse_unreal(kind: np.dtype[Any], argument: str) -> None:
+    if kind.kind not in "biufO":
+        raise InputError(f"{argument} must hold real numbers, but its type is {kind}.")
+
+
+def _dense_matrix(value: Any, argument: str) -> FloatArray:
+    if _is_sparse(value):
+        _refuse_too_many(max(value.shape), argument, MAX_DENSE_NODES)
+        value = value.toarray()
+    if np.ma.is_masked(value):
+        raise InputError(f"{argument} has masked entries; fill them first.")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise InputError(f"{argument} must be a matrix, but its rows differ in length.") from error
+    if array.ndim != 2:
+        found = f"its shape is {array.shape}" if array.ndim else f"it is a {type(value).__name__}"
+        raise InputError(f"{argument} must be a two-dimensional matrix, but {found}.")
+    _refuse_too_many(max(array.shape), argument, MAX_DENSE_NODES)
+    _refuse_unreal(array.dtype, argument)
+    try:
+        return np.array(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{argument} must hold real numbers: {error}.") from error
+
+
+def _from_networkx(graph: Any, argument: str) -> Matrix:
+    _refuse_too_many(len(graph), argument, MAX_SPARSE_NODES)
+    if graph.is_multigraph():
+        for source, target in graph.edges():
+            if graph.number_of_edges(source, target) > 1:
+                raise InputError(
+                    f"{argument} has parallel edges from {source!r} to {target!r}; "
+                    "merge them into one weight first."
+                )
+    networkx = sys.modules["networkx"]
+    convert = (
+        networkx.to_scipy_sparse_array if len(graph) > QUICKER_IN_FULL else networkx.to_numpy_array
+    )
+    try:
+        return convert(graph, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{argument} has an edge whose weight is no number: {error}.") from error
+
+
+def _from_frame(frame: Any, argument: str) -> tuple[Any, Sequence[Hashable]]:
+    if frame.shape[0] != frame.shape[1]:
+        return frame.to_numpy(), ()  # refused by the caller, with its shape
+    labels = frame.columns if _is_numbering(frame.index) else frame.index
+    if not labels.is_unique:
+        raise InputError(f"{argument} names the node {labels[labels.duplicated()][0]!r} twice.")
+    names = labels.tolist()
+    if _is_numbering(frame.index) and set(names) == set(frame.index):
+        names = frame.index.tolist()
+    columns = _label_order(frame.columns, names, f"the columns of {argument}", argument)
+    return frame.iloc[:, columns].to_numpy(na_value=np.nan), names
+
+
+def _is_numbering(labels: Any) -> bool:
+    return list(labels) == list(range(len(labels)))
+
+
+def _label_order(labels: Any, names: Sequence[Hashable], what: str, graph: str) -> list[int]:
+    """Where each name is among a frame's labels; the frame's own order if a side has no names."""
+    position = {label: index for index, label in enumerate(labels)}
+    if len(labels) == len(names) and all(name in position for name in names):
+        return [position[name] for name in names]
+    # pandas reads a CSV's header as text, and its index column as numbers.
+    as_text = {str(label): index for label, index in position.items()}
+    if len(labels) == len(names) and set(as_text) == {str(name) for name in names}:
+        return [as_text[str(name)] for name in names]
+    if len(labels) != len(names) or _is_numbering(labels) or isinstance(names, range):
+        return list(range(len(labels)))
+    missing = next(name for name in names if name not in position)
+    raise InputError(f"The node {missing!r} of {graph} is missing from {what}.")

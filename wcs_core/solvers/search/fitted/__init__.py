@@ -1,1 +1,0 @@
-"""The most probable correspondence, under a likelihood that is fitted to the two graphs."""

@@ -1,0 +1,204 @@
+"""The likeliest matching: choose a transform of the weights, make starts, test, and escalate."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from wcs_core.arrays import IntArray
+from wcs_core.graph_pair import GraphPair
+from wcs_core.result import TIME_LIMIT
+from wcs_core.solvers.base import Control
+from wcs_core.solvers.search.model.likelihood import Likelihood
+from wcs_core.solvers.search.model.weight_transforms import likelihoods
+from wcs_core.solvers.search.moves.fusion import fuse
+from wcs_core.solvers.search.moves.refine import padded, refine, scored
+from wcs_core.solvers.search.moves.resize import strongest
+from wcs_core.solvers.search.multistart import Multistart, Task
+from wcs_core.solvers.search.partners import FREE, Scored, count_pairs, count_shared
+from wcs_core.solvers.search.plan import SOFTASSIGN_BUDGET, WIDE_SOFTASSIGN_BUDGET, Plan, Source
+from wcs_core.solvers.search.significance import evidence, margins
+from wcs_core.solvers.search.starts.beam import BeamStarts
+from wcs_core.solvers.search.starts.regions import kept_region
+from wcs_core.solvers.search.starts.signatures import signature_start
+from wcs_core.solvers.search.starts.softassign import SoftassignStarts
+
+logger = logging.getLogger(__name__)
+
+# Every source of starts: from the kept pairs, a number to vary by, a generator and a control.
+Starter = Callable[[IntArray, int, np.random.Generator, Control], IntArray]
+
+# A gain is more than these nats, plus this share of the score.
+LEAST_NATS_GAINED, LEAST_SHARE_GAINED = 2.0, 0.003
+# A fresh start confirms the best if they share this much, and their scores are about equal.
+CONFIRMING_OVERLAP, CONFIRMING_NATS = 0.6, 20.0
+REFITTED_SHARE = 0.6
+# A transform needs no rival if the nodes that suit their partners best lead the rest by this share.
+CLEAR = 0.96
+
+
+class Likeliest(NamedTuple):
+    """What the search found.
+
+    Attributes:
+        partner: The best matching. It may have more pairs than the plan's size.
+        log_odds: Its evidence against chance, less what is needed.
+        first_start: What there is to show if the time runs out before anything holds.
+        is_finished: Whether it did all that it would without a time limit.
+    """
+
+    likelihood: Likelihood
+    partner: IntArray
+    runners_up: list[IntArray]
+    log_odds: float
+    first_start: IntArray
+    sweeps: int
+    is_finished: bool
+
+
+def find_likeliest(
+    pair: GraphPair,
+    plan: Plan,
+    hint: IntArray | None,
+    banned: IntArray,
+    rng: np.random.Generator,
+    control: Control,
+    *,
+    until_time_limit: bool = True,
+) -> Likeliest:
+    """Search for a matching of at least the plan's size that has no `banned` pair."""
+    stages, size = plan.likelihood, plan.size if plan.loss == "fitted" else None
+    beam = BeamStarts(pair, plan, size, banned)
+    screened: list[_Search] = []
+    for make_likelihood in likelihoods(pair, plan, banned, rng):
+        if screened and (control.expired() or screened[-1].is_clear()):
+            break
+        screened.append(search := _Search(make_likelihood(), plan, size, beam, rng))
+        search.offer(hint, control)
+        search.starts.run(stages.screening, control.stage(0, 0.3))
+    # These likelihoods are of different data, so they are compared by what they tell apart.
+    search = max(screened, key=_Search.told_apart) if len(screened) > 1 else screened[0]
+    for other in screened:
+        if other is not search:
+            search.offer(other.starts.best.partner, control)
+
+    starts, repeated = search.starts, stages.screening.starts + stages.schedule.starts
+    reason = starts.run(stages.schedule, control.stage(0.3, 1))
+    log_odds = search.evidence()
+    logger.info("likelihood of %s: %s; evidence %.1f nats", search.likelihood, starts, log_odds)
+    if log_odds <= 0 and stages.escalation.starts and reason != TIME_LIMIT:
+        reason, repeated = (
+            starts.run(stages.escalation, control),
+            repeated + stages.escalation.starts,
+        )
+        log_odds = search.evidence()
+        logger.info("escalation: %s; evidence %.1f nats", starts, log_odds)
+    if until_time_limit and control.time_limit is not None and not control.expired():
+        starts.run_out_the_clock(repeated, control)
+        log_odds = search.evidence()
+        logger.info("until the time limit: %s; evidence %.1f nats", starts, log_odds)
+    runners_up = [found.partner for found in starts.runners_up]
+    outcome = log_odds, search.first_start, starts.steps, reason != TIME_LIMIT
+    return Likeliest(search.likelihood, starts.best.partner, runners_up, *outcome)
+
+
+class _Search:
+    """The `Objective` of one likelihood, with its starts."""
+
+    batch = 2
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        plan: Plan,
+        size: int | None,
+        beam: BeamStarts,
+        rng: np.random.Generator,
+    ) -> None:
+        self.likelihood, self._plan, self._rng = likelihood, plan, rng
+        self.uses_threads = plan.likelihood.uses_threads
+        self._least = size or 0
+        softassign = SoftassignStarts(likelihood)
+        self._sources: dict[Source, Starter] = {
+            "beam": beam.start,
+            "softassign": partial(softassign.start, budget=SOFTASSIGN_BUDGET),
+            "wide softassign": partial(softassign.start, budget=WIDE_SOFTASSIGN_BUDGET),
+            "signatures": partial(signature_start, likelihood),
+        }
+        self.first_start = likelihood.fixed
+        self.starts = Multistart(self, likelihood.fixed, rng)
+
+    def attempt(self, task: Task, best: Scored) -> Scored:
+        kept = self.likelihood.fixed
+        if not task.is_fresh:
+            kept = kept_region(self.likelihood, best.partner, task.number, task.rng)
+        made = (
+            self._sources[name](kept, use, task.rng, task.control) for name, use in task.sources
+        )
+        proposals = [self._lawful(each) for each in made if each is not kept] or [kept]
+        start = proposals[0]
+        if len(proposals) > 1:
+            start = max(proposals, key=lambda each: scored(self.likelihood, each).score)
+        if task.number == 0:
+            self.first_start = start
+        return refine(self.likelihood, start, self._least, task.rng, task.control)
+
+    def offer(self, start: IntArray | None, control: Control) -> None:
+        """Refine a start from elsewhere, and take what is good in it."""
+        if start is not None:
+            silent = control.stage(0, 0)
+            found = refine(self.likelihood, self._lawful(start), self._least, self._rng, silent)
+            self.starts.absorb([found], silent)
+
+    def combine(self, best: Scored, others: list[Scored], has_gained: bool, task: Task) -> Scored:
+        for other in others:
+            best = self._fused(best, other)
+        if has_gained and self._plan.likelihood.refits:
+            # A few wrong pairs can loosen the fitted law enough to keep themselves in.
+            core = strongest(self.likelihood.fit(best.partner), best.partner, REFITTED_SHARE)
+            regrown = refine(self.likelihood, core, self._least, task.rng, task.control)
+            best = self._fused(*sorted([best, regrown], key=attrgetter("score"), reverse=True))
+        return best
+
+    def confirms(self, found: Scored, best: Scored) -> bool:
+        most = max(count_pairs(found.partner), count_pairs(best.partner))
+        is_close = count_shared(found.partner, best.partner) > CONFIRMING_OVERLAP * most
+        return is_close and best.score - found.score <= max(CONFIRMING_NATS, 3 * _least_gain(best))
+
+    def has_gained(self, before: Scored, best: Scored) -> bool:
+        return best.score > before.score + _least_gain(best)
+
+    def is_unbeatable(self, best: Scored) -> bool:
+        return False
+
+    def evidence(self) -> float:
+        return evidence(self.likelihood, self.starts.best, self.starts.fresh, self._rng)
+
+    def told_apart(self) -> tuple[bool, int]:
+        """Whether it beats chance, and how many more nodes suit their partners best than not."""
+        partner = self.starts.best.partner
+        signs = np.sign(margins(self.likelihood.fit(partner), partner, self._rng))
+        return self.evidence() > 0, int(signs.sum())
+
+    def is_clear(self) -> bool:
+        is_significant, told_apart = self.told_apart()
+        return is_significant and told_apart >= CLEAR * count_pairs(self.starts.best.partner)
+
+    def _lawful(self, start: IntArray) -> IntArray:
+        return np.where((self.likelihood.banned == start).any(axis=0), FREE, start)
+
+    def _fused(self, best: Scored, other: Scored) -> Scored:
+        if not self._plan.switches.fusion:
+            return best
+        fused = fuse(self.likelihood.fit(best.partner), best.partner, other.partner)
+        fused = padded(self.likelihood, fused, self._least, self._rng)
+        if count_pairs(fused) < self._least or (fused == best.partner).all():
+            return best
+        return max(best, scored(self.likelihood, fused), key=attrgetter("score"))
+
+
+def _least_gain(best: Scored) -> float:
+    return LEAST_NATS_GAINED + LEAST_SHARE_GAINED * abs(best.score)

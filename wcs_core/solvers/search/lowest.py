@@ -1,0 +1,184 @@
+"""The matching of a given size with the lowest loss, by tabu search and annealing."""
+
+import logging
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from wcs_core.arrays import IntArray
+from wcs_core.graph_pair import GraphPair
+from wcs_core.result import CONFIRMED, OPTIMAL, TIME_LIMIT
+from wcs_core.solvers.base import Control, Solution
+from wcs_core.solvers.search.likeliest import find_likeliest
+from wcs_core.solvers.search.model.energy import build_energy, is_lower
+from wcs_core.solvers.search.model.scores import Scores, score_of
+from wcs_core.solvers.search.model.sparse_energy import energy_scores
+from wcs_core.solvers.search.moves.annealing import annealed
+from wcs_core.solvers.search.moves.resize import resized
+from wcs_core.solvers.search.moves.tabu import TabuSearch
+from wcs_core.solvers.search.multistart import Multistart, Task
+from wcs_core.solvers.search.partners import (
+    Rivals,
+    Scored,
+    count_pairs,
+    count_shared,
+    from_pairs,
+    to_pairs,
+)
+from wcs_core.solvers.search.plan import LossPlan, Plan, perturbations, tabu_patience
+from wcs_core.solvers.search.starts.beam import BeamStarts
+
+logger = logging.getLogger(__name__)
+
+# A fresh start confirms the best if they share this much of their pairs.
+SAME_MATCHING = 0.8
+# So does one that is far worse: by this factor at 60 pairs, and more steeply below.
+OUTCLASSED, OUTCLASSED_SIZE = 10.0, 60
+# Tabu search leaves each of this many recent rivals, to find the runners-up beside them.
+NEIGHBOURHOODS = 8
+POLISH_PATIENCE = 10
+
+
+def find_lowest(
+    pair: GraphPair,
+    plan: Plan,
+    hint: IntArray | None,
+    rivals: Rivals,
+    rng: np.random.Generator,
+    control: Control,
+    *,
+    likeliest: IntArray | None = None,
+) -> Solution | None:
+    """The best matching found that the rivals admit. Pass the `likeliest` one if it is known."""
+    stages = plan.minimisation
+    assert stages is not None
+    loss = _Loss(pair, plan, stages, hint, likeliest, rivals)
+    starts = Multistart(loss, loss.fixed, rng)
+    if stages.has_table:
+        origins = [likeliest, hint, *rivals.partners[1:][-NEIGHBOURHOODS:]]
+        patience = tabu_patience(pair.cost.shape, pair.size, 0) + pair.size - rivals.most_shared
+        for origin in (each for each in origins if each is not None):
+            starts.absorb([loss.tabu.improve(origin, patience, rng, control)], control)
+    reason = starts.run(stages.schedule, control)
+    starts.run_out_the_clock(stages.overtime.starts, control.share(1 if stages.has_rounds else 0.9))
+    best = starts.best
+    # The walk that found it may have been cut short on its way down.
+    while stages.has_table and not control.expired():
+        before, best = best, loss.tabu.improve(best.partner, POLISH_PATIENCE, rng, control)
+        if not loss.has_gained(before, best):
+            break
+    pairs = to_pairs(best.partner)
+    if len(pairs) < pair.size or not rivals.admit(best.partner):
+        return None
+    if (plan.loss != "shared" or loss.is_unbeatable(best)) and pair.meets_lower_bound(pairs):
+        reason = OPTIMAL
+    elif loss.is_unbeatable(best):
+        reason = CONFIRMED
+    elif control.time_limit is not None:
+        reason = TIME_LIMIT
+    logger.info("%s loss: %s; %s", plan.loss, starts, reason)
+    return Solution(pairs, starts.steps, reason)
+
+
+class _Loss:
+    """The `Objective` whose score is minus the loss. Its parts are built when first used."""
+
+    batch, uses_threads = 1, False
+
+    def __init__(
+        self,
+        pair: GraphPair,
+        plan: Plan,
+        stages: LossPlan,
+        hint: IntArray | None,
+        likeliest: IntArray | None,
+        rivals: Rivals,
+    ) -> None:
+        self._pair, self._plan, self._stages = pair, plan, stages
+        self._hint, self._likeliest, self._rivals = hint, likeliest, rivals
+        self.fixed = from_pairs(pair.fixed, pair.cost.shape[0])
+        self._rounds = 0
+        self._is_after_round = False
+
+    @cached_property
+    def tabu(self) -> TabuSearch:
+        return TabuSearch(self._pair, build_energy(self._pair, self._plan.options), self._rivals)
+
+    @cached_property
+    def _beam(self) -> BeamStarts:
+        return BeamStarts(self._pair, self._plan, self._pair.size, self._rivals.partners)
+
+    @cached_property
+    def _scores(self) -> Scores:
+        return energy_scores(self._pair, self._plan.options)._replace(banned=self._rivals.banned)
+
+    def attempt(self, task: Task, best: Scored) -> Scored:
+        ((source, _),), size, rng, control = task.sources, self._pair.size, task.rng, task.control
+        self._is_after_round = source in ("beam", "random")
+        if source == "annealing":
+            fewer = max(len(self._pair.fixed), int(size * rng.uniform(0.7, 1)))
+            return self._annealed(resized(self._scores, best.partner, fewer, rng), task)
+        if source == "likeliest":
+            start = self._likeliest
+            if start is None:
+                given = self._hint, self._rivals.banned, rng, control.share(0.6)
+                start = find_likeliest(
+                    self._pair, self._plan, *given, until_time_limit=False
+                ).partner
+            return self._annealed(start, task)
+        number, self._rounds = self._rounds, self._rounds + 1
+        start = (
+            self._beam.start(self.fixed, number, rng, control) if source == "beam" else self.fixed
+        )
+        return self.tabu.improve(start, self._patience(number), rng, control)
+
+    def combine(self, best: Scored, others: list[Scored], has_gained: bool, task: Task) -> Scored:
+        """Iterated local search: a chain of local optima, each made from a part of the one before.
+
+        The beam regrows the first. The others are filled at random, which is what helps where
+        the graphs have nothing in common for the beam to find.
+        """
+        if not (self._is_after_round and self._plan.switches.perturbation):
+            return best
+        number, rng, control, steps = self._rounds - 1, task.rng, task.control, 0
+        chain = others[0] if others and number % 2 == 0 else best
+        for kick in range(perturbations(self._pair.cost.shape, number)):
+            if control.expired() or self.is_unbeatable(best) or self.is_unbeatable(chain):
+                break
+            share = rng.uniform(0.4, 0.8) if kick else rng.uniform(0.2, 0.7)
+            start = np.where(rng.random(len(self.fixed)) < share, chain.partner, self.fixed)
+            if not kick and count_pairs(start) > len(self._pair.fixed):
+                start = self._beam.start(start, number, rng, control)
+            found = self.tabu.improve(start, self._patience(0), rng, control)
+            chain, steps = chain if self.has_gained(found, chain) else found, steps + found.steps
+        return max(chain, best, key=attrgetter("score"))._replace(steps=steps)
+
+    def confirms(self, found: Scored, best: Scored) -> bool:
+        size = self._pair.size
+        if found.score == -np.inf or not self._stages.has_rounds:
+            return False
+        factor = OUTCLASSED ** max(OUTCLASSED_SIZE / size, 1) ** 3 if size > 20 else np.inf
+        is_outclassed = -found.score - self.tabu.bound > factor * (-best.score - self.tabu.bound)
+        return is_outclassed or count_shared(found.partner, best.partner) >= SAME_MATCHING * size
+
+    def has_gained(self, before: Scored, best: Scored) -> bool:
+        return is_lower(-best.score, -before.score)
+
+    def is_unbeatable(self, best: Scored) -> bool:
+        return self._stages.has_table and not is_lower(self.tabu.bound, -best.score)
+
+    def _patience(self, number: int) -> int:
+        return tabu_patience(self._pair.cost.shape, self._pair.size, number)
+
+    def _annealed(self, start: IntArray, task: Task) -> Scored:
+        partner, sweeps = resized(self._scores, start, self._pair.size, task.rng), 0
+        if count_pairs(partner) < self._pair.size:
+            return Scored(partner, -np.inf)
+        if self._plan.switches.annealing:
+            partner, sweeps = annealed(self._scores, partner, task.rng, task.control)
+        if self._stages.has_rounds and task.is_fresh:
+            return self.tabu.improve(partner, self._patience(0), task.rng, task.control)
+        if self._stages.has_table:
+            return self.tabu.scored(partner, sweeps)
+        return Scored(partner, score_of(self._scores, partner), sweeps)

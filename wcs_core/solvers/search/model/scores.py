@@ -1,0 +1,197 @@
+"""A matching's score as a sum over its pairs and its edges, and the kernels that evaluate it.
+
+    score(X) = Σ_pairs own(i, u) + by_size[L]
+             + Σ_{edges of G or of H between matched nodes} alone(e)
+             + Σ_{edges that X lays on each other} together(e, f)
+
+Absent edges enter only through `by_size`, so a pair's part in the score costs O(degree).
+The log-likelihood has this form (equation 1 of docs/likelihood.md), and so has −F.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wcs_core.arrays import ByteArray, Float32Array, FloatArray, IntArray
+from wcs_core.solvers.compiled import inner_kernel, lean_kernel
+from wcs_core.solvers.search.graph import Graph
+from wcs_core.solvers.search.model.losses import soft_square
+from wcs_core.solvers.search.partners import FREE
+
+
+class Side(NamedTuple):
+    """One graph's part in the score, by arc and layer as in its `Graph`, then by node.
+
+    together(e, f) = (edges[codes] + both bonuses) × both factors − loss(difference of values),
+    where `values` may have no rows.
+    """
+
+    starts: IntArray
+    heads: NDArray[np.int32]
+    alone: Float32Array
+    codes: ByteArray  # 0 where there is no edge
+    bonuses: Float32Array
+    factors: Float32Array
+    values: Float32Array
+    loop_codes: ByteArray
+    loop_values: Float32Array
+    classes: IntArray
+
+
+class Scores(NamedTuple):
+    """The terms of a score.
+
+    Attributes:
+        edges, loops: What two codes earn together.
+        softness, loop_softness: That of the loss which is charged on the difference of two values.
+        labels: What two classes earn together; -inf if they may not be paired.
+        by_size: What L pairs earn, whichever they are; -inf if there may not be L.
+        per_couple: The part of `by_size` that each two pairs earn, as if no edge joined them.
+        fixed: The partner that each node of G must have, or `FREE`.
+        banned: Rows of partners that the nodes of G may not have.
+    """
+
+    g: Side
+    h: Side
+    edges: Float32Array
+    loops: Float32Array
+    softness: float
+    loop_softness: float
+    labels: Float32Array
+    by_size: FloatArray
+    per_couple: float
+    fixed: IntArray
+    banned: IntArray
+
+
+@inner_kernel
+def own(scores: Scores, i: int, u: int) -> float:
+    """What the pair (i, u) earns from its labels and self-loops."""
+    g, h = scores.g, scores.h
+    for ban in range(len(scores.banned)):
+        if scores.banned[ban, i] == u:
+            return -np.inf
+    loops = scores.loops[g.loop_codes[i], h.loop_codes[u]]
+    loops -= soft_square(g.loop_values[i] - h.loop_values[u], scores.loop_softness)
+    return loops + scores.labels[g.classes[i], h.classes[u]]
+
+
+@inner_kernel(forceinline=True)
+def together(scores: Scores, e: int, f: int, reverse: bool) -> float:
+    """What G's arc e earns when laid on H's arc f, or on f seen from its other end."""
+    layers = scores.g.codes.shape[1]
+    total = 0.0
+    for layer in range(layers):
+        other = layers - 1 - layer if reverse else layer
+        x, y = scores.g.codes[e, layer], scores.h.codes[f, other]
+        if x != 0 and y != 0:
+            earned = scores.edges[x, y] + scores.g.bonuses[e, layer] + scores.h.bonuses[f, other]
+            total += earned * scores.g.factors[e, layer] * scores.h.factors[f, other]
+            if len(scores.g.values):
+                difference = scores.g.values[e, layer] - scores.h.values[f, other]
+                total -= soft_square(difference, scores.softness)
+    return total
+
+
+@inner_kernel
+def support(
+    scores: Scores, i: int, u: int, partner: IntArray, owner: IntArray, arc_of: IntArray
+) -> float:
+    """What the pair (i, u) adds to the score of the others, `by_size` apart.
+
+    `arc_of` is scratch, for each node of H. A stale entry points into another node's arcs.
+    """
+    g, h = scores.g, scores.h
+    total = own(scores, i, u)
+    first, last = h.starts[u], h.starts[u + 1]
+    for f in range(first, last):
+        arc_of[h.heads[f]] = f
+        total += h.alone[f] * (owner[h.heads[f]] != FREE)
+    for e in range(g.starts[i], g.starts[i + 1]):
+        v = partner[g.heads[e]]
+        if v != FREE:
+            total += g.alone[e]
+            if first <= arc_of[v] < last:
+                total += together(scores, e, arc_of[v], np.bool_(False))
+    return total
+
+
+@lean_kernel
+def _fill_supports(
+    scores: Scores,
+    rows: IntArray,
+    partner: IntArray,
+    so_far: IntArray,
+    owner: IntArray,
+    arc_of: IntArray,
+    supports: FloatArray,
+) -> None:
+    for place in range(len(rows)):
+        i = rows[place]
+        supports[place] = support(scores, i, partner[i], so_far, owner, arc_of)
+        so_far[i], owner[partner[i]] = partner[i], i
+
+
+def supports_of(scores: Scores, partner: IntArray, rows: IntArray, given: IntArray) -> FloatArray:
+    """What the pairs of these rows add to the matching `given`, as they join it in this order."""
+    supports, owner = np.empty(len(rows)), owners(given, len(scores.h.classes))
+    _fill_supports(scores, rows, partner, given.copy(), owner, np.full_like(owner, FREE), supports)
+    return supports
+
+
+def score_of(scores: Scores, partner: IntArray) -> float:
+    """The whole score of a matching."""
+    rows = np.flatnonzero(partner != FREE)
+    supports = supports_of(scores, partner, rows, np.full_like(partner, FREE))
+    return float(supports.sum() + scores.by_size[len(rows)])
+
+
+def only_size(by_size: FloatArray, size: int) -> FloatArray:
+    """Rule out every other size."""
+    return np.where(np.arange(len(by_size)) == size, by_size, -np.inf)
+
+
+def owners(partner: IntArray, columns: int) -> IntArray:
+    """For each node of H, its partner in G or `FREE`."""
+    owner = np.full(columns, FREE)
+    rows = np.flatnonzero(partner != FREE)
+    owner[partner[rows]] = rows
+    return owner
+
+
+def overlaid_arcs(g: Side | Graph, h: Side | Graph, partner: IntArray) -> tuple[IntArray, IntArray]:
+    """The arcs of G that the matching lays on arcs of H, and those arcs."""
+    overlaid, arc_of = np.full(len(g.heads), FREE), np.full(len(h.starts), FREE)
+    _overlay(g.starts, g.heads, h.starts, h.heads, partner, overlaid, arc_of)
+    arcs = np.flatnonzero(overlaid != FREE)
+    return arcs, overlaid[arcs]
+
+
+@lean_kernel
+def _overlay(
+    starts_g: IntArray,
+    heads_g: NDArray[np.int32],
+    starts_h: IntArray,
+    heads_h: NDArray[np.int32],
+    partner: IntArray,
+    overlaid: IntArray,
+    arc_of: IntArray,
+) -> None:
+    for i in range(len(partner)):
+        if partner[i] == FREE:
+            continue
+        first, last = starts_h[partner[i]], starts_h[partner[i] + 1]
+        for f in range(first, last):
+            arc_of[heads_h[f]] = f
+        for e in range(starts_g[i], starts_g[i + 1]):
+            v = partner[heads_g[e]]
+            if v != FREE and first <= arc_of[v] < last:
+                overlaid[e] = arc_of[v]
+
+
+@lean_kernel
+def fill_together(scores: Scores, arcs_g: IntArray, arcs_h: IntArray, earned: FloatArray) -> None:
+    """`together` for lists of arcs."""
+    for place in range(len(earned)):
+        earned[place] = together(scores, arcs_g[place], arcs_h[place], np.bool_(False))

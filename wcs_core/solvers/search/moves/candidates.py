@@ -1,0 +1,196 @@
+"""Each node's most promising partners, given the pairs made so far."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.solvers.compiled import inner_kernel, lean_kernel
+from wcs_core.solvers.search.graph import arc_sums
+from wcs_core.solvers.search.hashing import draw_counter, next_uniform
+from wcs_core.solvers.search.model.scores import (
+    Scores,
+    Side,
+    own,
+    owners,
+    support,
+    together,
+)
+from wcs_core.solvers.search.partners import FREE
+from wcs_core.solvers.search.threads import in_parallel
+
+LISTED = 12
+# Arcs of H visited for the whole of G. Past its share, a node asks only some of its neighbours.
+MOST_VISITS = 12_000_000
+FEWEST_VISITS_PER_NODE = 1_500
+FEWEST_NEIGHBOURS_ASKED = 16
+# Up to this many pairs, those with no matched neighbour in common are considered too.
+MOST_PAIRS_SCANNED = 100_000
+STRANGERS = 3
+HUB_RATIO = 8
+ROWS_PER_TASK = 4_096
+
+
+class Candidates(NamedTuple):
+    """A row for each node of G. The first column is its present partner.
+
+    Attributes:
+        nodes: Nodes of H, or `FREE` where the list has a gap.
+        supports: What each pair would add to the score; -inf in the gaps.
+    """
+
+    nodes: IntArray
+    supports: FloatArray
+
+
+def find_candidates(
+    scores: Scores, partner: IntArray, rng: np.random.Generator, free_only: bool = False
+) -> Candidates:
+    """Rank the neighbours of each node's neighbours' partners, and a few free nodes.
+
+    With `free_only`, every pair made so far is treated as fixed.
+    """
+    if free_only:
+        scores = scores._replace(fixed=partner)
+    rows, columns = len(partner), len(scores.h.classes)
+    owner = owners(partner, columns)
+    shape = rows, 1 + min(LISTED, columns)
+    found = Candidates(np.full(shape, FREE), np.full(shape, -np.inf))
+    alone_g, alone_h = alone_sums(scores.g, partner), alone_sums(scores.h, owner)
+    # Labels that tell single pairs apart must be looked at pair by pair.
+    scan_all = rows * columns <= max(MOST_PAIRS_SCANNED, 4 * scores.labels.size)
+    strangers = np.arange(columns) if scan_all else np.flatnonzero(owner == FREE)
+    typical_degree = len(scores.h.heads) // columns
+    visits = max(
+        MOST_VISITS // rows, FEWEST_VISITS_PER_NODE, FEWEST_NEIGHBOURS_ASKED * typical_degree
+    )
+
+    def fill(task: tuple[int, int]) -> None:
+        first, counter = task[0], np.array(task[1:])
+        seen_by, reached, arc_of = np.full((3, columns), FREE)
+        votes = np.zeros(columns)
+        _fill_rows(
+            scores, first, min(first + ROWS_PER_TASK, rows), partner, owner, alone_g, alone_h,
+            strangers, scan_all, visits, counter, votes, seen_by, reached, arc_of, found,
+        )  # fmt: skip
+
+    in_parallel(fill, [(first, draw_counter(rng)) for first in range(0, rows, ROWS_PER_TASK)])
+    return found
+
+
+def alone_sums(side: Side, partner: IntArray) -> FloatArray:
+    """For each node, `alone` summed over its edges to matched nodes."""
+    return arc_sums(side.starts, side.alone * (partner != FREE)[side.heads].astype(np.float64))
+
+
+@lean_kernel
+def _fill_rows(
+    scores: Scores,
+    first: int,
+    last: int,
+    partner: IntArray,
+    owner: IntArray,
+    alone_g: FloatArray,
+    alone_h: FloatArray,
+    strangers: IntArray,
+    scan_all: bool,
+    visits: int,
+    counter: IntArray,
+    votes: FloatArray,
+    seen_by: IntArray,
+    reached: IntArray,
+    arc_of: IntArray,
+    found: Candidates,
+) -> None:
+    for i in range(first, last):
+        if partner[i] != FREE:
+            found.nodes[i, 0] = partner[i]
+            found.supports[i, 0] = support(scores, i, partner[i], partner, owner, arc_of)
+        if scores.fixed[i] != FREE:
+            continue
+        count, asked = _vote(scores, i, partner, visits, counter, votes, seen_by, reached, arc_of)
+        for place in range(len(strangers) if scan_all else min(STRANGERS, len(strangers))):
+            u = strangers[place if scan_all else int(next_uniform(counter) * len(strangers))]
+            if seen_by[u] != i:
+                seen_by[u], votes[u], reached[count] = i, 0.0, u
+                count += 1
+        # Starting anywhere gives each of many equal candidates its turn.
+        offset = int(next_uniform(counter) * count)
+        for place in range(offset - count, offset):
+            u = reached[place + count if place < 0 else place]
+            value = votes[u] + asked * alone_h[u] + alone_g[i] + own(scores, i, u)
+            if value <= found.supports[i, -1] or u == partner[i]:
+                continue
+            # A hub is no partner for a small node, and would be dear to weigh for each of them.
+            if _degree(scores.h, u) > visits + HUB_RATIO * _degree(scores.g, i):
+                continue
+            if owner[u] == FREE or scores.fixed[owner[u]] == FREE:
+                _insert(found, i, u, value)
+        for place in range(1, found.nodes.shape[1] if asked < 1 else 0):
+            u = found.nodes[i, place]
+            if u != FREE:
+                found.supports[i, place] = support(scores, i, u, partner, owner, arc_of)
+
+
+@inner_kernel
+def _degree(side: Side, node: int) -> int:
+    return side.starts[node + 1] - side.starts[node]
+
+
+@inner_kernel
+def _vote(
+    scores: Scores,
+    i: int,
+    partner: IntArray,
+    visits: int,
+    counter: IntArray,
+    votes: FloatArray,
+    seen_by: IntArray,
+    reached: IntArray,
+    arc_of: IntArray,
+) -> tuple[int, float]:
+    """Let each matched neighbour of i vote for the neighbours of its partner.
+
+    Returns how many nodes were reached, and the share of those neighbours that was asked.
+    """
+    g, h = scores.g, scores.h
+    voters = work = asked = count = 0
+    for e in range(g.starts[i], g.starts[i + 1]):
+        v = partner[g.heads[e]]
+        if v != FREE:
+            voters += 1
+            work += _degree(h, v)
+    for e in range(g.starts[i], g.starts[i + 1]):
+        v = partner[g.heads[e]]
+        if v == FREE:
+            continue
+        if work > visits and next_uniform(counter) * voters * _degree(h, v) > visits:
+            continue
+        asked += 1
+        for f in range(h.starts[v], h.starts[v + 1]):
+            u = h.heads[f]
+            if seen_by[u] != i:
+                seen_by[u], votes[u], reached[count] = i, 0.0, u
+                count += 1
+            votes[u] += together(scores, e, f, np.bool_(True))
+    # Two neighbours that exchange partners keep the edge between them.
+    if partner[i] != FREE:
+        first, last = h.starts[partner[i]], h.starts[partner[i] + 1]
+        for f in range(first, last):
+            arc_of[h.heads[f]] = f
+        for e in range(g.starts[i], g.starts[i + 1]):
+            u = partner[g.heads[e]]
+            if u != FREE and seen_by[u] == i and first <= arc_of[u] < last:
+                votes[u] += together(scores, e, arc_of[u], np.bool_(True))
+    return count, asked / voters if voters else 1.0
+
+
+@inner_kernel
+def _insert(found: Candidates, i: int, u: int, value: float) -> None:
+    """Put u into i's list, which is in falling order after its first place."""
+    place = found.nodes.shape[1] - 1
+    while place > 1 and found.supports[i, place - 1] < value:
+        found.nodes[i, place] = found.nodes[i, place - 1]
+        found.supports[i, place] = found.supports[i, place - 1]
+        place -= 1
+    found.nodes[i, place], found.supports[i, place] = u, value

@@ -1,0 +1,361 @@
+"""What `search` will run, decided once from the prices of its mechanisms and their budgets.
+
+Prices and budgets are in nominal seconds: estimates from the sizes of the graphs, so that the plan
+is the same on any machine. A mechanism runs as often as its budget affords. One that cannot be
+divided fades out, or is dropped only where it is a small part of the whole.
+"""
+
+import math
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from wcs_core.graph_pair import GraphPair
+from wcs_core.solvers.search.options import Options
+
+# Exact searches.
+ENUMERATION_BUDGET, ASSIGNMENT_BUDGET, COMMON_SUBGRAPH_BUDGET = 0.1, 1.5, 0.65
+# The search for the likeliest matching.
+STARTS_BUDGET, MOST_STARTS = 13.0, 36
+FRESH_STARTS_BUDGET, SCREENING_BUDGET = 1.3, 0.18
+BEAMS_BUDGET, MOST_BEAMS = 0.04, 4  # in one start
+ESCALATION_BUDGET, ESCALATED_ROUNDS = 1.0, 6
+SOFTASSIGN_BUDGET, WIDE_SOFTASSIGN_BUDGET = 0.55, 2.2
+REFIT_BUDGET, WORTH_A_THREAD, POSTERIOR_BUDGET = 0.03, 0.012, 45.0
+# The search for the lowest loss.
+ROUND_BUDGET, SPARSE_TABU_BUDGET, DENSE_TABU_BUDGET = 0.1, 2.5, 6.0
+MOST_ROUNDS, TELLING_ROUNDS = 20, 3
+ANNEALING_BUDGET, MOST_ANNEALINGS = 1.3, 4
+TABLE_BUDGET = 0.6
+
+
+@dataclass(frozen=True)
+class Switches:
+    """One for each mechanism. `benchmarks/mechanisms.py` turns them off in turn."""
+
+    embedding: bool = True
+    exact_restarts: bool = True
+    hanging_trees: bool = True
+    centring: bool = True
+    hints: bool = True
+    common_subgraphs: bool = True
+    rewiring: bool = True
+    backbone: bool = True
+    clustering_penalty: bool = True
+    local_copula: bool = True
+    beam: bool = True
+    profiles: bool = True
+    signatures: bool = True
+    later_starts: bool = True
+    regions: bool = True
+    fusion: bool = True
+    refits: bool = True
+    escalation: bool = True
+    likeliest_start: bool = True
+    perturbation: bool = True
+    annealing: bool = True
+    polish: bool = True
+
+
+Source = Literal[
+    "beam", "softassign", "wide softassign", "signatures", "random", "likeliest", "annealing"
+]
+
+
+class Start(NamedTuple):
+    """The best proposal of these sources, made afresh or from the best matching so far."""
+
+    sources: tuple[Source, ...]
+    is_fresh: bool = True
+
+    def __str__(self) -> str:
+        return "+".join(dict.fromkeys(self.sources)) + ("" if self.is_fresh else " from the best")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Starts in order, and when to stop short of their end. The rule is in `multistart.py`."""
+
+    starts: tuple[Start, ...]
+    confirmations: float = math.inf
+    patience: float = math.inf
+
+    def __str__(self) -> str:
+        runs = [f"{len(list(run))} × {start}" for start, run in groupby(self.starts)]
+        kinds = sorted(set(map(str, self.starts)))
+        starts = ", ".join(runs) if len(runs) <= 4 else f"{len(self.starts)} of {', '.join(kinds)}"
+        return starts or "none"
+
+
+@dataclass(frozen=True)
+class LikelihoodPlan:
+    """The search for the likeliest matching, and the sampling of its confidences.
+
+    Attributes:
+        screening: The starts that each transform of the weights gets, to choose among them.
+        schedule: The further starts of the chosen one. They repeat until a time limit.
+        escalation: The dearer starts that follow if nothing beats chance.
+        refits: Whether the parameters are also fitted to the stronger pairs alone.
+        chains, epochs: Of the posterior's sampler.
+    """
+
+    screening: Schedule
+    schedule: Schedule
+    escalation: Schedule
+    refits: bool
+    uses_threads: bool
+    chains: int
+    epochs: int
+
+
+@dataclass(frozen=True)
+class LossPlan:
+    """The search for the lowest loss.
+
+    Attributes:
+        direct: A method that is exact and affordable, in place of the search.
+        overtime: The starts that repeat until a time limit.
+        has_rounds: Whether tabu search has starts of its own.
+        has_table: Whether its M×N table is affordable, so that it can at least polish the result.
+    """
+
+    direct: Literal["enumeration", "assignment"] | None
+    schedule: Schedule
+    overtime: Schedule
+    has_rounds: bool
+    has_table: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that one solve may run.
+
+    Attributes:
+        size: L, or None if the likelihood chooses it.
+        loss: "fitted" for the likelihood, or the loss to minimise.
+        embedding: Whether to look for all of G in H, exactly.
+        common_effort: The effort on exact common subgraphs; 0 for none.
+        minimisation: None for the likelihood, and until the size is known.
+    """
+
+    size: int | None
+    loss: str
+    embedding: bool
+    common_effort: float
+    likelihood: LikelihoodPlan
+    minimisation: LossPlan | None
+    options: Options
+    switches: Switches = field(repr=False)
+
+    def at_size_of(self, pair: GraphPair) -> "Plan":
+        """The plan for what is left to do once the size has been chosen."""
+        return make_plan(pair, self.options, pair.size, self.switches, self.loss)
+
+    def __str__(self) -> str:
+        goal = "the most probable pairs" if self.loss == "fitted" else f"the least {self.loss} loss"
+        fitting, lowest = self.likelihood, self.minimisation
+        lines = [
+            f"{goal}, at size {self.size or 'auto'}",
+            f"exact: embedding {self.embedding}, common subgraphs at {self.common_effort:.2g}",
+            f"likelihood: {fitting.screening}; then {fitting.schedule}",
+            f"if nothing beats chance: {fitting.escalation}",
+        ]
+        if lowest:
+            lines.append(f"loss: {lowest.direct or lowest.schedule}; table {lowest.has_table}")
+        elif self.loss == "fitted":
+            lines.append(f"posterior: {fitting.chains} chains of {fitting.epochs} epochs")
+        return "\n  ".join(lines)
+
+
+def make_plan(
+    pair: GraphPair,
+    options: Options,
+    size: int | None,
+    switches: Switches = Switches(),
+    loss: str | None = None,
+) -> Plan:
+    loss = loss or options.loss or ("squared" if size else "fitted")
+    weights = _weight_traits(pair)
+    prices = _Prices(pair, weights.are_telling)
+    may_be_exact = pair.alpha > 0 and weights.are_shared and (loss != "shared" or not size)
+    has_common = may_be_exact and weights.are_discrete and switches.common_subgraphs
+    minimises = size and loss != "fitted"
+    return Plan(
+        size,
+        loss,
+        may_be_exact and switches.embedding,
+        has_common * options.effort * _fade(prices.common_subgraph, COMMON_SUBGRAPH_BUDGET),
+        _likelihood_plan(prices, options.effort, switches),
+        _loss_plan(pair, prices, options.effort, switches) if minimises else None,
+        options,
+        switches,
+    )
+
+
+def _likelihood_plan(prices: "_Prices", effort: float, switches: Switches) -> LikelihoodPlan:
+    """Softassign, and the beam in turn with it where that is cheap. Telling weights let the beam
+    see far, so there it goes first, and at a higher price."""
+    softassign = Start(("softassign",))
+    beams = _affordable(prices.beam, BEAMS_BUDGET, prices.beam_leads, MOST_BEAMS) * switches.beam
+    first_beam = 0 if prices.beam_leads else 4
+    count = math.ceil(effort * min(STARTS_BUDGET / prices.start, MOST_STARTS))
+    fresh = 2 * _affordable(2 * prices.start, FRESH_STARTS_BUDGET, 1, 2 + bool(beams))
+    starts = []
+    for number in range(count if switches.later_starts else min(count, 2)):
+        start = _beams(beams) if beams and number >= first_beam and not number % 2 else softassign
+        is_fresh = number < fresh or number % 8 == 7 or not switches.regions
+        starts.append(start._replace(is_fresh=is_fresh))
+    if switches.signatures:
+        starts[0] = Start((*starts[0].sources, "signatures"))
+
+    beams = int(effort * ESCALATION_BUDGET / prices.beam) * switches.beam
+    rounds = min(beams, math.ceil(effort * ESCALATED_ROUNDS / (1 + prices.beam_leads)))
+    dearer = [_beams(min(beams // max(rounds, 1), MOST_BEAMS)), softassign] * rounds
+    if prices.softassign > SOFTASSIGN_BUDGET:
+        dearer += [Start(("wide softassign",))] * 2
+
+    screened = 2 * _affordable(2 * prices.start, SCREENING_BUDGET, 1, 3)
+    confirmations, patience = 3 * effort, 8 * effort
+    epochs = _affordable(prices.start, POSTERIOR_BUDGET, 6, 42)
+    chains = min(epochs // 3, 6)
+    return LikelihoodPlan(
+        Schedule(tuple(starts[:screened]), confirmations, patience),
+        Schedule(tuple(starts[screened:]), confirmations, patience),
+        Schedule(tuple(dearer * switches.escalation), confirmations),
+        refits=prices.start <= REFIT_BUDGET and switches.refits,
+        uses_threads=prices.start >= WORTH_A_THREAD,
+        chains=chains,
+        epochs=epochs // chains,
+    )
+
+
+def _beams(count: int) -> Start:
+    beam: tuple[Source, ...] = ("beam",)
+    return Start(beam * count)
+
+
+def _loss_plan(pair: GraphPair, prices: "_Prices", effort: float, switches: Switches) -> LossPlan:
+    """Rounds of tabu search until they have cost about as much as the likeliest matching would;
+    then that, annealed; then the rest of the rounds."""
+    spent = np.cumsum([prices.tabu_round(number) for number in range(MOST_ROUNDS)])
+    # Tabu search pays for every pair of nodes, and annealing only for the edges.
+    denseness = min(max(prices.density / 0.1 - 1, 0), 1)
+    budget = max(SPARSE_TABU_BUDGET * _fade(spent[0], ROUND_BUDGET), DENSE_TABU_BUDGET * denseness)
+    has_table = prices.table <= max(TABLE_BUDGET, prices.likelihood * denseness)
+    least = TELLING_ROUNDS if prices.beam_leads else 0
+    leading = prices.likelihood * (3 if prices.beam_leads else 1)
+    rounds, first = (
+        math.ceil(effort * max(np.searchsorted(spent, limit), least)) * has_table
+        for limit in (budget, min(budget, leading))
+    )
+
+    # Small matchings coincide by chance, and a beam that holds nearly all would confirm itself.
+    smallness = _smallness(pair.size)
+    period = round(1 + 2 * smallness)
+    tabu = [
+        Start(("beam",) if number % period == 0 and switches.beam else ("random",))
+        for number in range(max(rounds, period))
+    ]
+    annealing = Start(("annealing",), is_fresh=False)
+    annealings = math.ceil(effort * _affordable(prices.start, ANNEALING_BUDGET, 1, MOST_ANNEALINGS))
+    between = [Start(("likeliest",)), *[annealing] * (annealings - 1) * switches.annealing]
+    if spent[-1] <= leading or (rounds and not switches.likeliest_start):
+        between = []
+    return LossPlan(
+        _direct_method(pair, prices),
+        Schedule((*tabu[:first], *between, *tabu[first:rounds]), effort * (2 + 6 * smallness)),
+        Schedule(tuple(tabu[:period]) if rounds else (annealing,)),
+        has_rounds=rounds > 0,
+        has_table=has_table and (rounds > 0 or switches.polish),
+    )
+
+
+def _direct_method(
+    pair: GraphPair, prices: "_Prices"
+) -> Literal["enumeration", "assignment"] | None:
+    if prices.enumeration() <= ENUMERATION_BUDGET:
+        return "enumeration"
+    is_linear = pair.size == 1 or pair.alpha == 0 or not any(pair.edges)
+    return "assignment" if is_linear and prices.assignment <= ASSIGNMENT_BUDGET else None
+
+
+def _smallness(size: int) -> float:
+    """1 for a matching of up to 10 pairs, falling to 0 at 15."""
+    return min(max((15 - size) / 5, 0), 1)
+
+
+def tabu_patience(shape: tuple[int, int], size: int, number: int) -> int:
+    """How many fruitless steps end the tabu search of round `number`. Later rounds walk further."""
+    wanted = max((15 + size) * (1 + min(number, 40) ** 2 // 8), int(300 * _smallness(size)))
+    affordable = 15_000_000 * (1 + number // MOST_ROUNDS) // (shape[0] * shape[1])
+    return max(10, min(wanted, affordable))
+
+
+def perturbations(shape: tuple[int, int], number: int) -> int:
+    """How many times round `number` perturbs a good matching and searches again."""
+    return number and 1 + min(min(number, 40) ** 2 // 24, 100_000 // (shape[0] * shape[1]))
+
+
+def softassign_price(rows: int, columns: int) -> float:
+    return 2.4e-7 * rows * columns
+
+
+class _Prices:
+    """Nominal seconds, fitted to timings of each mechanism on one core."""
+
+    def __init__(self, pair: GraphPair, has_telling_weights: bool) -> None:
+        self._pair, (m, n) = pair, pair.cost.shape
+        self.density = pair.edges[1] / n**2
+        self.start = 1e-5 * (sum(pair.edges) / 2 + 2 * m)  # to refine one, or to anneal it
+        self.likelihood = 0.25 + 6 * self.start
+        self.softassign = softassign_price(m, n)
+        extensions = min(800 * max(n, n * n / 100), 2e6)
+        self.beam = (
+            6e-5 * m + 3e-8 * extensions + m * n * (8e-8 + 3e-9 * m * min(self.density, 0.1))
+        )
+        self.beam_leads = has_telling_weights and self.beam <= self.likelihood
+        self.table = 3e-10 * m * n * pair.size + 6e-8 * n * n  # tabu search's, filled once
+        self.common_subgraph = 1e-5 * (m + n) ** 2
+        # A cost that the caller gave in full is no dearer to assign than it was to give.
+        self.assignment = 1e-6 * (m * n - pair.cost.table.size)
+
+    def tabu_round(self, number: int) -> float:
+        shape, size = self._pair.cost.shape, self._pair.size
+        kicks = perturbations(shape, number)
+        steps = tabu_patience(shape, size, number) + kicks * tabu_patience(shape, size, 0)
+        return self.beam + (1 + kicks) * self.table + 2e-8 * steps * shape[0] * shape[1]
+
+    def enumeration(self) -> float:
+        pair = self._pair
+        rows, columns, size = (count - len(pair.fixed) for count in (*pair.cost.shape, pair.size))
+        if size > 20:
+            return math.inf  # and the count would be slow to work out
+        others = math.comb(rows, size) * math.perm(columns, size) - 1
+        per_matching = 5e-8 * max(pair.cost.shape[0], pair.size**2 // 8)
+        return others * per_matching + 2e-8 * pair.cost.shape[1] ** 2
+
+
+class _WeightTraits(NamedTuple):
+    are_shared: bool  # H has some of G's weights, or G has no edges
+    are_discrete: bool  # few distinct weights, or each used often
+    are_telling: bool  # varied enough for the beam to recognise a few right pairs by them
+
+
+def _weight_traits(pair: GraphPair) -> _WeightTraits:
+    of_g, of_h = (x[x != 0] if isinstance(x, np.ndarray) else x.data for x in (pair.a, pair.b))
+    probes = of_h[:: 1 + len(of_h) // 1_000]
+    distinct, is_dense = len(np.unique(probes)), len(of_h) >= 0.1 * pair.cost.shape[1] ** 2
+    are_shared = not len(of_g) or bool(np.isin(of_h, of_g[:: 1 + len(of_g) // 8]).any())
+    are_discrete = are_shared and len(np.union1d(of_g, of_h)) <= max(6, sum(pair.edges) / 8)
+    return _WeightTraits(are_shared, are_discrete, distinct > (10 if is_dense else len(probes) / 4))
+
+
+def _affordable(price: float, budget: float, least: int, most: float) -> int:
+    return int(min(max(budget / price, least), most))
+
+
+def _fade(price: float, budget: float) -> float:
+    """1 within the budget, falling to 0 at twice the budget."""
+    return min(max(2 - price / budget, 0.0), 1.0)

@@ -1,0 +1,178 @@
+"""The likelihood ratio that steers the growth of a matching.
+
+F is a poor guide for a few pairs, because absent edges match each other for free. The guide asks
+how surprising an agreement is. Two weights x and y score
+
+    max(MISMATCH, surprise(x) - (x - y)² / 2w²),
+
+where w is a guess at the noise, and surprise(x) is minus the log of the share of H's weights
+that lie near x. Agreement on a rare weight counts for much, and on a common one for little.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from wcs_core.arrays import Float32Array, FloatArray, IntArray
+from wcs_core.graph_pair import GraphPair
+from wcs_core.solvers.search.graph import Graph, graphs_of
+from wcs_core.solvers.search.model.energy import unary_costs
+from wcs_core.solvers.search.options import Options
+
+# The log of the chance that an edge between two right pairs disagrees anyway.
+MISMATCH = -2.5
+# A box of this half-width has the area of a unit Gaussian bump.
+BOX = 1.25
+# Stands for an absent edge: far from every scaled weight, and its square is a finite float32.
+ABSENT = -1e15
+FARTHEST = 1e12
+# Labels alone may shift a pair's score by this much for each standard deviation of their cost.
+LABEL_NATS = 3.0
+PROFILE_POINTS = 16
+# From this density on, it is quicker to scan rows of H in full than to follow its arcs.
+FULL_ROWS_DENSITY = 0.1
+
+
+@dataclass(frozen=True)
+class Guide:
+    """The scores for one guess at the noise.
+
+    Attributes:
+        a, b: The graphs in full, a matrix for each layer, in units of √2·w. A sparse H has none.
+        starts, heads, arcs, gap: H's arcs with their weights, and the weight of no edge.
+        surprise: The score of exact agreement with each entry of `a`.
+        prior: Each pair's score before any edge is seen; -inf where it is not allowed.
+    """
+
+    a: Float32Array
+    b: Float32Array
+    starts: IntArray
+    heads: NDArray[np.int32]
+    arcs: Float32Array
+    gap: np.float32
+    surprise: Float32Array
+    prior: Float32Array
+
+
+class Weights:
+    """The graphs' weights, free of their unit, from which guides are made."""
+
+    def __init__(self, pair: GraphPair, options: Options) -> None:
+        self._g, self._h = g, h = graphs_of(pair.a, pair.b)
+        of_g, of_h = (graph.weights[:, 0][graph.weights[:, 0] != 0] for graph in (g, h))
+        entries_g, self._entries_h = (graph.nodes * (graph.nodes - 1) for graph in (g, h))
+        gaps_g, self._gaps_h = entries_g - len(of_g), self._entries_h - len(of_h)
+        # Zero means "no edge" if it is about as common in both; if not, it is a weight like others.
+        fewer, more = sorted([gaps_g / max(entries_g, 1), self._gaps_h / max(self._entries_h, 1)])
+        zeros_are_gaps = fewer > more / 10
+        zeros = 0 if zeros_are_gaps else min(gaps_g + self._gaps_h, 4 * (len(of_g) + len(of_h)))
+        centre, spread = _centre_and_spread(np.concatenate([of_g, of_h, np.zeros(zeros)]))
+
+        def standardise(weights: FloatArray) -> FloatArray:
+            scaled = np.clip((weights - centre) / spread, -FARTHEST, FARTHEST)
+            if pair.alpha == 0:
+                return np.zeros_like(scaled)
+            return np.where(zeros_are_gaps & (weights == 0), -np.inf, scaled)
+
+        self._gap = standardise(np.zeros(1))[0]
+        self._arcs_g, self._arcs_h = standardise(g.weights), standardise(h.weights)
+        self._sorted_h = np.sort(standardise(of_h))
+        self._distinct_g, self._place_g = np.unique(self._arcs_g, return_inverse=True)
+        self._edge_unit = pair.alpha * spread**2
+        self._unary = unary_costs(pair, options)
+        self._guides: dict[float, Guide] = {}
+        self._profile_scores: Float32Array | None = None
+
+    def guide(self, noise: float) -> Guide:
+        """The guide for noise of this size, relative to the spread of the weights."""
+        if noise not in self._guides:
+            g, h = self._g, self._h
+            gap, arcs_g, arcs_h = (
+                np.maximum(weights / (np.sqrt(2) * noise), ABSENT).astype(np.float32)
+                for weights in (self._gap, self._arcs_g, self._arcs_h)
+            )
+            surprises = self._surprises(np.append(self._distinct_g, self._gap), BOX * noise)
+            surprise = _in_full(g, surprises[self._place_g].reshape(arcs_g.shape), surprises[-1])
+            is_dense = len(h.heads) >= FULL_ROWS_DENSITY * h.nodes**2
+            b = _in_full(h, arcs_h, gap) if is_dense else np.empty((0, 0, 0), np.float32)
+            self._guides[noise] = Guide(
+                _in_full(g, arcs_g, gap),
+                b,
+                h.starts,
+                h.heads,
+                arcs_h,
+                gap,
+                surprise,
+                self._prior(noise),
+            )
+        return self._guides[noise]
+
+    def _surprises(self, weights: FloatArray, radius: float) -> FloatArray:
+        """Minus the log of the share of H's entries within `radius` of each weight."""
+        low, high = weights - radius, weights + radius
+        near = np.searchsorted(self._sorted_h, high, "right") - np.searchsorted(self._sorted_h, low)
+        near += self._gaps_h * ((low <= self._gap) & (self._gap <= high))
+        return -np.log(np.maximum(near, 1) / max(self._entries_h, 1))
+
+    def profile_scores(self) -> Float32Array:
+        """Score pairs by how alike the two nodes' sorted weights are.
+
+        This says much if the graphs are nearly copies, and misleads if they overlap little.
+        """
+        if self._h.nodes > 1500:
+            return np.float32(0)
+        if self._profile_scores is None:
+            profiles_a, profiles_b = (
+                _profiles(
+                    _in_full(x, x.weights / max(np.abs(self._h.weights).max(initial=0), 1e-30), 0.0)
+                )
+                for x in (self._g, self._h)
+            )
+            distances = cdist(profiles_a, profiles_b)
+            nearest = np.median(distances.min(axis=1)) + 0.05 * distances.mean()
+            scores = -np.minimum(distances / nearest, 8.0) if nearest > 0 else distances
+            self._profile_scores = _as_log_ratios(scores)
+        return self._profile_scores
+
+    def _prior(self, noise: float) -> Float32Array:
+        usable = np.isfinite(self._unary)
+        deviation = self._unary[usable].std() if usable.any() else 0.0
+        # F/4αw² is minus the log-likelihood of the edges, which sets the labels' rate too.
+        temperature = max(4 * self._edge_unit * noise**2, deviation / LABEL_NATS)
+        return _as_log_ratios(-self._unary / (temperature or 1.0))
+
+
+def _as_log_ratios(scores: FloatArray) -> Float32Array:
+    """Shift each row of log-scores so that it is measured against a blind choice."""
+    usable = np.isfinite(scores)
+    if not usable.any():
+        return scores.astype(np.float32)
+    relative = np.maximum(scores - scores[usable].max(), -30.0)
+    ratios = relative - np.log(np.exp(relative[usable]).mean())
+    return np.where(usable, ratios, -np.inf).astype(np.float32)
+
+
+def _in_full(graph: Graph, of_arcs: NDArray[np.floating], of_gaps: float) -> Float32Array:
+    layers = np.full((graph.layers, graph.nodes, graph.nodes), of_gaps, dtype=np.float32)
+    layers[:, graph.tails, graph.heads] = of_arcs.T
+    return layers
+
+
+def _centre_and_spread(weights: FloatArray) -> tuple[float, float]:
+    """The median, and a standard deviation that a few huge weights do not inflate."""
+    if not len(weights):
+        return 0.0, 1.0
+    low, centre, high = np.sort(weights)[np.arange(1, 4) * len(weights) // 4]
+    spread = (high - low) / 1.35 or np.abs(weights - centre).mean() or abs(centre) or 1.0
+    return float(centre), float(spread)
+
+
+def _profiles(layers: FloatArray) -> FloatArray:
+    """Each node's weights, sorted and averaged into a fixed number of bins."""
+    nodes = layers.shape[1]
+    edges = np.linspace(0, nodes, PROFILE_POINTS + 1)
+    ranks = np.arange(nodes)[:, None]
+    overlap = np.clip(np.minimum(ranks + 1, edges[1:]) - np.maximum(ranks, edges[:-1]), 0, None)
+    return np.hstack(list(np.sort(layers, axis=2) @ (overlap / overlap.sum(axis=0))))

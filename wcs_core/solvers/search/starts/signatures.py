@@ -1,0 +1,59 @@
+"""A start for graphs with no hubs, such as roads: nodes whose surroundings are unique."""
+
+import numpy as np
+
+from wcs_core.arrays import Hashes, IntArray
+from wcs_core.solvers.base import Control
+from wcs_core.solvers.search.graph import arc_sums, refined_colours
+from wcs_core.solvers.search.hashing import hashed
+from wcs_core.solvers.search.model.likelihood import Likelihood
+from wcs_core.solvers.search.model.scores import owners
+from wcs_core.solvers.search.partners import FREE, count_pairs, matched
+
+DEPTH = 6
+# Chance gives up to about this many.
+FEWEST_PAIRS = 50
+
+
+def signature_start(
+    likelihood: Likelihood, kept: IntArray, use: int, rng: np.random.Generator, control: Control
+) -> IntArray:
+    """Pair the nodes whose degrees agree to some depth as no others' do, then those around them.
+
+    Deep signatures are the surest and the first that noise destroys, so each depth is tried.
+    If too few pairs come of it, `kept` itself is returned.
+    """
+    g, h = graphs = likelihood.graphs
+    if control.expired() or g.nodes < FEWEST_PAIRS:
+        return kept
+    colours = [[hashed(graph.degrees) for graph in graphs]]
+    for _ in range(DEPTH):
+        both = zip(graphs, colours[-1], strict=True)
+        colours.append([refined_colours(graph.starts, graph.heads, own) for graph, own in both])
+    partner = kept.copy()
+    for depth in range(DEPTH, -1, -1):
+        # Where most shallow signatures are shared, the few that are not are alike by chance.
+        if len(np.unique(colours[depth][0])) > 0.9 * g.nodes:
+            _pair_unique(colours[depth], partner, h.nodes)
+        for _ in range(2):
+            names = np.where(partner != FREE, np.arange(g.nodes), FREE), owners(partner, h.nodes)
+            keys = []
+            for graph, own, name in zip(graphs, colours[depth], names, strict=True):
+                beside = arc_sums(graph.starts, (hashed(name) * (name != FREE))[graph.heads])
+                keys.append((own + beside) * (beside != 0))
+            _pair_unique(keys, partner, h.nodes)
+    rows, columns = matched(partner)
+    partner[rows[np.isinf(likelihood.label_ratios(kept, rows, columns))]] = FREE
+    return partner if count_pairs(partner) > count_pairs(kept) + FEWEST_PAIRS else kept
+
+
+def _pair_unique(keys: list[Hashes], partner: IntArray, columns: int) -> None:
+    """Pair the free nodes whose key, other than 0, occurs once among those of each graph."""
+    singles = []
+    for key, mate in zip(keys, (partner, owners(partner, columns)), strict=True):
+        free = np.flatnonzero((mate == FREE) & (key != 0))
+        distinct, places, counts = np.unique(key[free], return_index=True, return_counts=True)
+        singles.append((distinct[counts == 1], free[places[counts == 1]]))
+    (keys_g, rows), (keys_h, nodes) = singles
+    _, in_g, in_h = np.intersect1d(keys_g, keys_h, assume_unique=True, return_indices=True)
+    partner[rows[in_g]] = nodes[in_h]

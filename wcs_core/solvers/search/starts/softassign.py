@@ -1,0 +1,154 @@
+"""Starts by mean field, for the whole of two graphs or for what some kept pairs leave free."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.solvers.base import Control
+from wcs_core.solvers.search.graph import Graph, arc_matrix
+from wcs_core.solvers.search.model.copula import middle_ranks
+from wcs_core.solvers.search.model.likelihood import Likelihood
+from wcs_core.solvers.search.model.scores import owners
+from wcs_core.solvers.search.partners import FREE, matched
+from wcs_core.solvers.search.plan import softassign_price
+from wcs_core.solvers.search.starts.mean_field import softassign
+
+ANNEALING_STEPS = 26
+HOTTEST, COLDEST = 0.7, 3.5
+MOST_PRODUCTS = 150_000_000
+WEIGHT_BANDS = 4
+FORBIDDEN = -1e4
+
+
+class Style(NamedTuple):
+    """One way of looking at the graphs. None suits every pair, so the starts take them in turn."""
+
+    odds: float
+    likeness: float  # the weight of the nodes' own traits
+    hub_discount: float  # edges are divided by this power of their ends' degrees
+    heat: float
+    banded: bool = False  # whether edges must have like weights to count
+
+
+STYLES = (
+    Style(20, 3, 0, 1),
+    Style(20, 6, 0.25, 1),
+    Style(50, 2, 0.25, 2, banded=True),
+    Style(20, 8, 0.5, 0.7),
+    Style(50, 1, 0, 2),
+    Style(10, 4, 0.25, 1, banded=True),
+)
+
+
+class SoftassignStarts:
+    """The strengths of two graphs' edges and the traits of their nodes, and starts from them."""
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        self._likelihood = likelihood
+        self._ranks = [
+            np.append(-np.inf, middle_ranks(shares))[codes[:, 0]]
+            for shares, codes in zip(likelihood.grading.shares, likelihood.codes, strict=True)
+        ]
+        traits = [
+            _traits(graph, self._strengths(side), likelihood.null_models[side].chances)
+            for side, graph in enumerate(likelihood.graphs)
+        ]
+        spread = np.concatenate(traits).std(axis=0) + 1e-6
+        self._traits = [each / spread for each in traits]
+
+    def start(
+        self, kept: IntArray, use: int, rng: np.random.Generator, control: Control, *, budget: float
+    ) -> IntArray:
+        """The pairs of `kept`, and partners for as many other nodes as the budget affords."""
+        style, (rows, columns) = STYLES[use % len(STYLES)], self._core(kept, budget, rng)
+        partner = kept.copy()
+        if not len(rows):
+            return partner
+        labels = self._likelihood.label_ratios(kept, rows[:, None], columns)
+        steady, layers = np.maximum(labels, FORBIDDEN), []
+        kept_rows, kept_columns = matched(kept)
+        for a, b in zip(self._layers(0, style), self._layers(1, style), strict=True):
+            a, b = a[rows], b[columns]
+            layers.append((_single(a[:, rows]), _single(b[:, columns])))
+            if len(kept_rows):
+                steady += COLDEST / 2 * (a[:, kept_rows] @ b[:, kept_columns].T).toarray()
+        fading = -style.likeness * cdist(self._traits[0][rows], self._traits[1][columns])
+        fading = fading.astype(np.float32) + rng.random(fading.shape, dtype=np.float32)
+        degree = max(len(self._likelihood.graphs[0].heads) / self._likelihood.graphs[0].nodes, 1)
+        hottest = HOTTEST / style.heat * min(1, np.sqrt(40 / degree))
+        coldness = np.geomspace(hottest, COLDEST, ANNEALING_STEPS)
+        soft = softassign(layers, steady, fading, coldness, style.odds, control.expired)
+        places = linear_sum_assignment(soft, maximize=True)
+        partner[rows] = np.where(np.isfinite(labels[places]), columns[places[1]], FREE)
+        return partner
+
+    def _core(
+        self, kept: IntArray, budget: float, rng: np.random.Generator
+    ) -> tuple[IntArray, IntArray]:
+        """The free nodes of highest degree, as many as can be afforded."""
+        g, h = self._likelihood.graphs
+        rows, columns = (
+            free[np.argsort(-(graph.degrees[free] + rng.random(len(free))))]
+            for graph, free in (
+                (g, np.flatnonzero(kept == FREE)),
+                (h, np.flatnonzero(owners(kept, h.nodes) == FREE)),
+            )
+        )
+        if not len(rows):
+            return rows, columns
+        share = min(1.0, np.sqrt(budget / softassign_price(len(rows), len(columns))))
+        products = (len(h.heads) * g.layers * len(columns) / h.nodes) * len(rows)
+        share = min(share, max(np.cbrt(MOST_PRODUCTS / max(products, 1)), 1 / len(rows)))
+        return np.sort(rows[: round(share * len(rows))]), np.sort(
+            columns[: round(share * len(columns))]
+        )
+
+    def _strengths(self, side: int) -> FloatArray:
+        ranks = self._ranks[side]
+        return np.where(ranks > 0, 0.4 + 1.2 * ranks if self._likelihood.is_weighted else 1.0, 0.0)
+
+    def _layers(self, side: int, style: Style) -> list[sparse.csr_array]:
+        graph, bands = self._likelihood.graphs[side], [self._strengths(side)]
+        if style.banded and self._likelihood.is_weighted:
+            centres = np.linspace(0, 1, WEIGHT_BANDS)
+            nearness = 1 - np.abs(self._ranks[side] - centres[:, None]) * (WEIGHT_BANDS - 1)
+            bands = list(np.sqrt(np.maximum(nearness, 0)))
+        discounts = (graph.degrees + 1.0) ** -style.hub_discount
+        discounts = discounts[graph.tails] * discounts[graph.heads]
+        discounts /= discounts.mean() if len(discounts) else 1
+        layers = [arc_matrix(graph.starts, graph.heads, band * discounts) for band in bands]
+        if graph.layers > 1:
+            layers += [sparse.csr_array(layer.T) for layer in layers]
+        return layers
+
+
+def _single(matrix: sparse.csr_array) -> sparse.csr_array:
+    """The one type that the kernels are compiled for."""
+    parts = (
+        matrix.data.astype(np.float32),
+        matrix.indices.astype(np.int32),
+        matrix.indptr.astype(np.int32),
+    )
+    return sparse.csr_array(parts, shape=matrix.shape)
+
+
+def _traits(graph: Graph, strengths: FloatArray, chances: FloatArray) -> FloatArray:
+    """Each node's strength out and in, how clustered its edges are, and its neighbours' degree."""
+
+    def total(values: FloatArray, outward: bool = True) -> FloatArray:
+        ends = graph.tails if outward else graph.heads
+        return np.bincount(ends, values, graph.nodes).astype(np.float64)
+
+    degrees = np.maximum(graph.degrees, 1)
+    return np.column_stack(
+        [
+            np.log1p(total(strengths)),
+            np.log1p(total(strengths, outward=False)),
+            total(chances.min(axis=1)) / degrees,
+            np.log1p(total(degrees[graph.heads]) / degrees),
+        ]
+    )
