@@ -5,6 +5,8 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 LOWEST := $(CURDIR)/.venv-lowest
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto \
+	--maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv installs no bytecode. Unless Python may save it, every process takes seconds to start.
@@ -14,9 +16,9 @@ unexport PYTHONDONTWRITEBYTECODE
 install = uv pip install --quiet --python $(BIN)/python --no-deps $(1) \
 	|| $(BIN)/pip install --quiet --no-deps $(1)
 
-.PHONY: quick paper env peers test test-cluster test-lowest lint lock
+.PHONY: quick paper env kernels peers test test-bounds test-cluster test-lowest lint lock
 
-quick: $(READY)
+quick: kernels
 	@$(BIN)/snakemake --cores $(CORES)
 
 # All of reports/paper/: the studies, the benchmark, the report and its data.
@@ -34,13 +36,20 @@ $(READY): requirements.lock pyproject.toml
 	@$(BIN)/python -c 'import numba, snakemake.cli, wcs_core.analysis.outputs, wcs_core.cli.main'
 	@touch $@
 
+kernels: $(READY)
+	@$(BIN)/python -m wcs_core.precompile
+
 # Other people's matchers, for the benchmark. Kept apart because pylibmgm is under the GPL.
 peers: $(READY)
 	@$(call install,--requirement requirements-peers.lock)
 
-test: $(READY)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 \
-		--dist loadfile --no-loadscope-reorder
+test: kernels
+	$(PYTEST)
+
+# The kernels' tests, with every index checked. Numba's cache cannot tell such kernels apart.
+test-bounds: $(READY)
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/$(VENV)/checked-kernels $(PYTEST) \
+		tests/solvers tests/vision/test_points.py
 
 test-cluster: $(READY)
 	$(BIN)/pytest -m slurm

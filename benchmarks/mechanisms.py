@@ -25,26 +25,23 @@ from wcs_core.solvers.search.plan import Switches
 from wcs_core.solvers.search.proofs import Proofs
 
 PARTIAL = ("worm 80%", "larva 80%", "yeast 80%", "clustered 260", "paper, L = 15")
-SMALL = ("Les Misérables 80%", "clustered 50", "paper, L = 15", "paper, density 0.9")
+SMALL = ("paper, L = 15", "paper, density 0.9")
 SIZED = ("paper, σ = 0.1, sized", "paper, L = 15, sized", "unrelated 40, sized")
 NETWORKS_SIZED = ("worm, sized", "larva, sized", "yeast, sized")
 PIECES = ("piece of a grid", "piece of a tree", "piece of a clustered graph")
 CASES_OF = {
     "embedding": ("small piece",),
     "exact_restarts": PIECES,
-    "hanging_trees": PIECES,
-    "centring": PIECES,
-    "hints": PIECES,
+    "centring": PIECES[:1],
     "common_subgraphs": ("shared branch", "unrelated trees"),
     "rewiring": ("shared branch", "unrelated trees"),
     "backbone": ("mice",),
     "clustering_penalty": PARTIAL,
-    "local_copula": ("worm 80%", "larva 80%", "mice", *SMALL),
     "beam": (*SMALL, "regular 140", *SIZED[:2]),
-    "profiles": (*SMALL, *SIZED),
+    "profiles": (SIZED[0], "paper, 100 nodes, sized"),
     "signatures": ("roads",),
     "later_starts": PARTIAL,
-    "regions": (*PARTIAL, "roads"),
+    "regions": PARTIAL,
     "fusion": PARTIAL,
     "refits": SMALL,
     "escalation": ("regular 140", "worm 80%"),
@@ -67,22 +64,21 @@ def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
         "larva 80%": (larva(0.8), 1),
         "yeast 80%": (yeast(0.8), 1),
         "mice": (cases.real("mouse_brains", folder), 1),
-        "Les Misérables 80%": (cases.real("les_miserables", folder, 0.8), 2),
         "worm, sized": (cases.sized(worm()), 1),
         "larva, sized": (cases.sized(larva()), 1),
         "yeast, sized": (cases.sized(yeast()), 1),
-        "clustered 50": (cases.samples(cases.clustered(50), 0.9, 0.85), 4),
         "clustered 260": (cases.samples(cases.clustered(260), 0.9, 0.85), 2),
         "clustered 120, sized": (cases.sized(cases.samples(cases.clustered(120), 0.8)), 2),
         "regular 140": (cases.samples(cases.regular(140), 0.97), 1),
-        "roads": (cases.samples(partial(cases.grid, 32, closed=0.25), 0.98), 1),
+        "roads": (cases.samples(partial(cases.grid, 55, closed=0.25), 0.99), 1),
         "paper, L = 15": (few, 4),
         "paper, density 0.9": (cases.paper(density=0.9), 4),
         "paper, σ = 0.1, sized": (cases.sized(cases.paper(noise=0.1)), 20),
         "paper, L = 15, sized": (cases.sized(few), 20),
+        "paper, 100 nodes, sized": (cases.sized(cases.paper(100, 105, 90)), 4),
         "unrelated 40, sized": (cases.sized(cases.paper(40, 40, 40, noise=2.0)), 2),
         "small piece": (cases.piece(cases.clustered(300), 30), 1),
-        "piece of a grid": (cases.piece(partial(cases.grid, 40), 700), 2),
+        "piece of a grid": (cases.piece(partial(cases.grid, 50), 1250), 2),
         "piece of a tree": (cases.piece(tree, 1000), 2),
         "piece of a clustered graph": (
             cases.piece(partial(nx.powerlaw_cluster_graph, 3000, 2, 0.5), 1000),

@@ -215,3 +215,21 @@ def test_top_matchings_are_distinct_and_ordered(count, size):
 def test_a_time_limit_ends_the_search_and_says_so():
     found = wcs_core.match_points(*stars(300, 0), time_limit=1e-6)
     assert found.stop_reason == "time limit" and "longer time limit" in found.advice
+
+
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [("auto", {"effort": 1.0}), ("auto", {"loss": "fitted"}), (600, {"loss": "squared"})],
+)
+def test_an_option_at_its_default_changes_nothing(size, options):
+    g, h = stars(900, 700)
+    plain, spelt_out = (wcs_core.match_points(g, h, size, options=o) for o in (None, options))
+    assert spelt_out.stop_reason == plain.stop_reason == "verified by geometry"
+    assert spelt_out.pairs.tolist() == plain.pairs.tolist()
+
+
+def test_a_size_that_the_cost_makes_impossible_is_refused():
+    cost = np.zeros((20, 20))
+    cost[3] = np.inf
+    with pytest.raises(ValueError, match="leave at most 19"):
+        wcs_core.match_points(*stars(20, 20), 20, cost=cost)

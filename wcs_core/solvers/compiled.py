@@ -41,7 +41,9 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     if function is None:
         return functools.partial(kernel, **options)
     dispatcher = numba.njit(**_EVERY_KERNEL, **options)(function)
-    if is_jitted(dispatcher):  # Not under NUMBA_DISABLE_JIT.
+    # An inner kernel is cached as a part of its callers. Under NUMBA_DISABLE_JIT nothing is.
+    _folders_behind(function)
+    if is_jitted(dispatcher) and "no_cpython_wrapper" not in options:
         _enable_caching(dispatcher)
     # Numba checks only a kernel's own file, and would keep stale copies of the kernels it calls.
     cache = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)

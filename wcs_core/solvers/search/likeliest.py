@@ -16,7 +16,6 @@ from wcs_core.solvers.search.model.likelihood import Likelihood
 from wcs_core.solvers.search.model.weight_transforms import likelihoods
 from wcs_core.solvers.search.moves.fusion import fuse
 from wcs_core.solvers.search.moves.refine import padded, refine, scored
-from wcs_core.solvers.search.moves.resize import strongest
 from wcs_core.solvers.search.multistart import Multistart, Task
 from wcs_core.solvers.search.partners import FREE, Scored, count_pairs, count_shared
 from wcs_core.solvers.search.plan import SOFTASSIGN_BUDGET, WIDE_SOFTASSIGN_BUDGET, Plan, Source
@@ -35,7 +34,6 @@ Starter = Callable[[IntArray, int, np.random.Generator, Control], IntArray]
 LEAST_NATS_GAINED, LEAST_SHARE_GAINED = 2.0, 0.003
 # A fresh start confirms the best if they share this much, and their scores are about equal.
 CONFIRMING_OVERLAP, CONFIRMING_NATS = 0.6, 20.0
-REFITTED_SHARE = 0.6
 # A transform needs no rival if the nodes that suit their partners best lead the rest by this share.
 CLEAR = 0.96
 
@@ -151,16 +149,15 @@ class _Search:
         if start is not None:
             silent = control.stage(0, 0)
             found = refine(self.likelihood, self._lawful(start), self._least, self._rng, silent)
-            self.starts.absorb([found], silent)
+            self.starts.offer(found, silent)
 
-    def combine(self, best: Scored, others: list[Scored], has_gained: bool, task: Task) -> Scored:
-        for other in others:
-            best = self._fused(best, other)
-        if has_gained and self._plan.likelihood.refits:
-            # A few wrong pairs can loosen the fitted law enough to keep themselves in.
-            core = strongest(self.likelihood.fit(best.partner), best.partner, REFITTED_SHARE)
-            regrown = refine(self.likelihood, core, self._least, task.rng, task.control)
-            best = self._fused(*sorted([best, regrown], key=attrgetter("score"), reverse=True))
+    def combine(self, best: Scored, others: list[Scored], task: Task) -> Scored:
+        """Take each region from whichever matching has it better."""
+        for other in others if self._plan.switches.fusion else ():
+            fused = fuse(self.likelihood.fit(best.partner), best.partner, other.partner)
+            fused = padded(self.likelihood, fused, self._least, task.rng)
+            if count_pairs(fused) >= self._least and (fused != best.partner).any():
+                best = max(best, scored(self.likelihood, fused), key=attrgetter("score"))
         return best
 
     def confirms(self, found: Scored, best: Scored) -> bool:
@@ -189,15 +186,6 @@ class _Search:
 
     def _lawful(self, start: IntArray) -> IntArray:
         return np.where((self.likelihood.banned == start).any(axis=0), FREE, start)
-
-    def _fused(self, best: Scored, other: Scored) -> Scored:
-        if not self._plan.switches.fusion:
-            return best
-        fused = fuse(self.likelihood.fit(best.partner), best.partner, other.partner)
-        fused = padded(self.likelihood, fused, self._least, self._rng)
-        if count_pairs(fused) < self._least or (fused == best.partner).all():
-            return best
-        return max(best, scored(self.likelihood, fused), key=attrgetter("score"))
 
 
 def _least_gain(best: Scored) -> float:

@@ -33,7 +33,7 @@ logger = logging.getLogger(__name__)
 
 # A fresh start confirms the best if they share this much of their pairs.
 SAME_MATCHING = 0.8
-# So does one that is far worse: by this factor at 60 pairs, and more steeply below.
+# So does one that is far worse: by this factor from this size on, and by far more below it.
 OUTCLASSED, OUTCLASSED_SIZE = 10.0, 60
 # Tabu search leaves each of this many recent rivals, to find the runners-up beside them.
 NEIGHBOURHOODS = 8
@@ -59,7 +59,7 @@ def find_lowest(
         origins = [likeliest, hint, *rivals.partners[1:][-NEIGHBOURHOODS:]]
         patience = tabu_patience(pair.cost.shape, pair.size, 0) + pair.size - rivals.most_shared
         for origin in (each for each in origins if each is not None):
-            starts.absorb([loss.tabu.improve(origin, patience, rng, control)], control)
+            starts.offer(loss.tabu.improve(origin, patience, rng, control), control)
     reason = starts.run(stages.schedule, control)
     starts.run_out_the_clock(stages.overtime.starts, control.share(1 if stages.has_rounds else 0.9))
     best = starts.best
@@ -98,8 +98,6 @@ class _Loss:
         self._pair, self._plan, self._stages = pair, plan, stages
         self._hint, self._likeliest, self._rivals = hint, likeliest, rivals
         self.fixed = from_pairs(pair.fixed, pair.cost.shape[0])
-        self._rounds = 0
-        self._is_after_round = False
 
     @cached_property
     def tabu(self) -> TabuSearch:
@@ -115,7 +113,6 @@ class _Loss:
 
     def attempt(self, task: Task, best: Scored) -> Scored:
         ((source, _),), size, rng, control = task.sources, self._pair.size, task.rng, task.control
-        self._is_after_round = source in ("beam", "random")
         if source == "annealing":
             fewer = max(len(self._pair.fixed), int(size * rng.uniform(0.7, 1)))
             return self._annealed(resized(self._scores, best.partner, fewer, rng), task)
@@ -127,21 +124,21 @@ class _Loss:
                     self._pair, self._plan, *given, until_time_limit=False
                 ).partner
             return self._annealed(start, task)
-        number, self._rounds = self._rounds, self._rounds + 1
-        start = (
-            self._beam.start(self.fixed, number, rng, control) if source == "beam" else self.fixed
-        )
-        return self.tabu.improve(start, self._patience(number), rng, control)
+        start = self.fixed
+        if source == "beam":
+            start = self._beam.start(start, task.number, rng, control)
+        return self.tabu.improve(start, self._patience(task.number), rng, control)
 
-    def combine(self, best: Scored, others: list[Scored], has_gained: bool, task: Task) -> Scored:
+    def combine(self, best: Scored, others: list[Scored], task: Task) -> Scored:
         """Iterated local search: a chain of local optima, each made from a part of the one before.
 
         The beam regrows the first. The others are filled at random, which is what helps where
         the graphs have nothing in common for the beam to find.
         """
-        if not (self._is_after_round and self._plan.switches.perturbation):
+        is_round = any(source in ("beam", "random") for source, _ in task.sources)
+        if not (is_round and self._plan.switches.perturbation):
             return best
-        number, rng, control, steps = self._rounds - 1, task.rng, task.control, 0
+        number, rng, control, steps = task.number, task.rng, task.control, 0
         chain = others[0] if others and number % 2 == 0 else best
         for kick in range(perturbations(self._pair.cost.shape, number)):
             if control.expired() or self.is_unbeatable(best) or self.is_unbeatable(chain):
@@ -158,7 +155,7 @@ class _Loss:
         size = self._pair.size
         if found.score == -np.inf or not self._stages.has_rounds:
             return False
-        factor = OUTCLASSED ** max(OUTCLASSED_SIZE / size, 1) ** 3 if size > 20 else np.inf
+        factor = OUTCLASSED * max(OUTCLASSED_SIZE / size, 1) ** 8
         is_outclassed = -found.score - self.tabu.bound > factor * (-best.score - self.tabu.bound)
         return is_outclassed or count_shared(found.partner, best.partner) >= SAME_MATCHING * size
 

@@ -40,7 +40,7 @@ class Objective(Protocol):
     def attempt(self, task: Task, best: Scored) -> Scored:
         """Make a start, and improve it."""
 
-    def combine(self, best: Scored, others: list[Scored], has_gained: bool, task: Task) -> Scored:
+    def combine(self, best: Scored, others: list[Scored], task: Task) -> Scored:
         """Make what can be made of the best matching and those that it has just beaten."""
 
     def confirms(self, found: Scored, best: Scored) -> bool:
@@ -80,16 +80,17 @@ class Multistart:
             batch = list(itertools.islice(endless, self._objective.batch))
             self._make(batch, control.stage(done, done))
 
-    def absorb(self, results: list[Scored], control: Control) -> None:
-        """Take in these matchings, and whatever they yield together with the best."""
+    def offer(self, found: Scored, control: Control) -> None:
+        """Take in a matching from elsewhere."""
+        self._absorb([found], Task([], False, self._count, self._rng, control))
+
+    def _absorb(self, results: list[Scored], task: Task) -> None:
         before = self.best
         self.steps += sum(found.steps for found in results)
         self.best, *others = sorted([before, *results], key=lambda found: -found.score)
         others = [found for found in others if found.score > -np.inf]
         self.runners_up = [*others, *self.runners_up][:KEPT_RUNNERS_UP]
-        task = Task([], False, self._count, self._rng, control)
-        has_gained = self._objective.has_gained(before, self.best)
-        self.best = self._objective.combine(self.best._replace(steps=0), others, has_gained, task)
+        self.best = self._objective.combine(self.best._replace(steps=0), others, task)
         self.steps += self.best.steps
         has_gained = self._objective.has_gained(before, self.best)
         self._stalled = 0 if has_gained else self._stalled + len(results)
@@ -112,7 +113,7 @@ class Multistart:
         results = in_parallel(lambda t: objective.attempt(t, best), tasks, objective.uses_threads)
         self.fresh += [found for found, task in zip(results, tasks, strict=True) if task.is_fresh]
         del self.fresh[KEPT_FRESH:]
-        self.absorb(results, control)
+        self._absorb(results, tasks[-1])
         self._count += len(tasks)
         for start, found in zip(starts, results, strict=True):
             logger.debug("%s: %d pairs, score %.6g", start, count_pairs(found.partner), found.score)

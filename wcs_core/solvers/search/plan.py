@@ -1,34 +1,44 @@
 """What `search` will run, decided once from the prices of its mechanisms and their budgets.
 
-Prices and budgets are in nominal seconds: estimates from the sizes of the graphs, so that the plan
-is the same on any machine. A mechanism runs as often as its budget affords. One that cannot be
-divided fades out, or is dropped only where it is a small part of the whole.
+Both are in nominal seconds (`prices.py`), so the plan is the same on any machine. A mechanism runs
+as often as its budget affords. One that cannot be divided fades out, or is dropped only where it is
+a small part of the whole.
 """
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from wcs_core.arrays import FloatArray
 from wcs_core.graph_pair import GraphPair
 from wcs_core.solvers.search.options import Options
+from wcs_core.solvers.search.prices import Prices
 
-# Exact searches.
-ENUMERATION_BUDGET, ASSIGNMENT_BUDGET, COMMON_SUBGRAPH_BUDGET = 0.1, 1.5, 0.65
+ENUMERATION_BUDGET = 0.1
+ASSIGNMENT_BUDGET = 1.5
+COMMON_SUBGRAPH_BUDGET = 0.65
 # The search for the likeliest matching.
 STARTS_BUDGET, MOST_STARTS = 13.0, 36
-FRESH_STARTS_BUDGET, SCREENING_BUDGET = 1.3, 0.18
-BEAMS_BUDGET, MOST_BEAMS = 0.04, 4  # in one start
-ESCALATION_BUDGET, ESCALATED_ROUNDS = 1.0, 6
-SOFTASSIGN_BUDGET, WIDE_SOFTASSIGN_BUDGET = 0.55, 2.2
-REFIT_BUDGET, WORTH_A_THREAD, POSTERIOR_BUDGET = 0.03, 0.012, 45.0
+FRESH_STARTS_BUDGET = 1.3  # for those before the first that builds on the best so far
+SCREENING_BUDGET = 0.18  # for each transform of the weights
+SOFTASSIGN_BUDGET, WIDE_SOFTASSIGN_BUDGET = 0.55, 2.2  # for one start
+BEAMS_BUDGET, MOST_BEAMS = 0.04, 4  # for one start
+TELLING_BEAM_BUDGET = 0.15  # for one beam on sparse graphs
+ESCALATION_BUDGET, ESCALATED_ROUNDS = 1.0, 6  # for its beams
+POSTERIOR_BUDGET = 45.0  # in starts' prices: an epoch is cheaper
+# The price of a start up to which refits are affordable, and from which threads are worthwhile.
+REFIT_BUDGET, WORTH_A_THREAD = 0.03, 0.012
 # The search for the lowest loss.
-ROUND_BUDGET, SPARSE_TABU_BUDGET, DENSE_TABU_BUDGET = 0.1, 2.5, 6.0
-MOST_ROUNDS, TELLING_ROUNDS = 20, 3
-ANNEALING_BUDGET, MOST_ANNEALINGS = 1.3, 4
+SPARSE_TABU_BUDGET, DENSE_TABU_BUDGET, MOST_ROUNDS, TELLING_ROUNDS = 2.5, 6.0, 20, 3
+ROUND_BUDGET = 0.1  # for the first round on sparse graphs
 TABLE_BUDGET = 0.6
+ANNEALING_BUDGET, MOST_ANNEALINGS = 1.3, 4
+# The share of its pairs of nodes that a dense graph joins.
+DENSE = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,14 +47,11 @@ class Switches:
 
     embedding: bool = True
     exact_restarts: bool = True
-    hanging_trees: bool = True
     centring: bool = True
-    hints: bool = True
     common_subgraphs: bool = True
     rewiring: bool = True
     backbone: bool = True
     clustering_penalty: bool = True
-    local_copula: bool = True
     beam: bool = True
     profiles: bool = True
     signatures: bool = True
@@ -97,7 +104,7 @@ class LikelihoodPlan:
         screening: The starts that each transform of the weights gets, to choose among them.
         schedule: The further starts of the chosen one. They repeat until a time limit.
         escalation: The dearer starts that follow if nothing beats chance.
-        refits: Whether the parameters are also fitted to the stronger pairs alone.
+        refits: Whether each chain of the posterior keeps fitting its own parameters.
         chains, epochs: Of the posterior's sampler.
     """
 
@@ -177,29 +184,34 @@ def make_plan(
     loss: str | None = None,
 ) -> Plan:
     loss = loss or options.loss or ("squared" if size else "fitted")
-    weights = _weight_traits(pair)
-    prices = _Prices(pair, weights.are_telling)
-    may_be_exact = pair.alpha > 0 and weights.are_shared and (loss != "shared" or not size)
-    has_common = may_be_exact and weights.are_discrete and switches.common_subgraphs
+    prices, effort = Prices(pair), options.effort
+    of_g, of_h = (x[x != 0] if isinstance(x, np.ndarray) else x.data for x in (pair.a, pair.b))
+    # Under the shared loss equal graphs are not the best: absent edges cost as much as wrong ones.
+    may_be_exact = pair.alpha > 0 and (loss != "shared" or not size) and _share_weights(of_g, of_h)
+    common = _fade(prices.common_subgraph, COMMON_SUBGRAPH_BUDGET) * switches.common_subgraphs
+    beam_budget = prices.likelihood if prices.density >= DENSE else TELLING_BEAM_BUDGET
+    beam_leads = prices.beam <= beam_budget and _are_telling(of_h, prices.density)
     minimises = size and loss != "fitted"
     return Plan(
         size,
         loss,
         may_be_exact and switches.embedding,
-        has_common * options.effort * _fade(prices.common_subgraph, COMMON_SUBGRAPH_BUDGET),
-        _likelihood_plan(prices, options.effort, switches),
-        _loss_plan(pair, prices, options.effort, switches) if minimises else None,
+        effort * common if may_be_exact and common and _are_discrete(of_g, of_h) else 0.0,
+        _likelihood_plan(prices, beam_leads, effort, switches),
+        _loss_plan(pair, prices, beam_leads, effort, switches) if minimises else None,
         options,
         switches,
     )
 
 
-def _likelihood_plan(prices: "_Prices", effort: float, switches: Switches) -> LikelihoodPlan:
+def _likelihood_plan(
+    prices: Prices, beam_leads: bool, effort: float, switches: Switches
+) -> LikelihoodPlan:
     """Softassign, and the beam in turn with it where that is cheap. Telling weights let the beam
     see far, so there it goes first, and at a higher price."""
     softassign = Start(("softassign",))
-    beams = _affordable(prices.beam, BEAMS_BUDGET, prices.beam_leads, MOST_BEAMS) * switches.beam
-    first_beam = 0 if prices.beam_leads else 4
+    beams = _affordable(prices.beam, BEAMS_BUDGET, beam_leads, MOST_BEAMS) * switches.beam
+    first_beam = 0 if beam_leads else 4
     count = math.ceil(effort * min(STARTS_BUDGET / prices.start, MOST_STARTS))
     fresh = 2 * _affordable(2 * prices.start, FRESH_STARTS_BUDGET, 1, 2 + bool(beams))
     starts = []
@@ -211,8 +223,10 @@ def _likelihood_plan(prices: "_Prices", effort: float, switches: Switches) -> Li
         starts[0] = Start((*starts[0].sources, "signatures"))
 
     beams = int(effort * ESCALATION_BUDGET / prices.beam) * switches.beam
-    rounds = min(beams, math.ceil(effort * ESCALATED_ROUNDS / (1 + prices.beam_leads)))
-    dearer = [_beams(min(beams // max(rounds, 1), MOST_BEAMS)), softassign] * rounds
+    rounds = min(beams, math.ceil(effort * ESCALATED_ROUNDS / (1 + beam_leads)))
+    dearer = []
+    for number in range(rounds):
+        dearer += [_beams(min((beams + number) // rounds, MOST_BEAMS)), softassign]
     if prices.softassign > SOFTASSIGN_BUDGET:
         dearer += [Start(("wide softassign",))] * 2
 
@@ -236,16 +250,20 @@ def _beams(count: int) -> Start:
     return Start(beam * count)
 
 
-def _loss_plan(pair: GraphPair, prices: "_Prices", effort: float, switches: Switches) -> LossPlan:
+def _loss_plan(
+    pair: GraphPair, prices: Prices, beam_leads: bool, effort: float, switches: Switches
+) -> LossPlan:
     """Rounds of tabu search until they have cost about as much as the likeliest matching would;
     then that, annealed; then the rest of the rounds."""
-    spent = np.cumsum([prices.tabu_round(number) for number in range(MOST_ROUNDS)])
+    spent = np.cumsum(
+        [prices.tabu_round(*work) for work in _work_of_rounds(pair.cost.shape, pair.size)]
+    )
     # Tabu search pays for every pair of nodes, and annealing only for the edges.
-    denseness = min(max(prices.density / 0.1 - 1, 0), 1)
+    denseness = min(max(prices.density / DENSE - 1, 0), 1)
     budget = max(SPARSE_TABU_BUDGET * _fade(spent[0], ROUND_BUDGET), DENSE_TABU_BUDGET * denseness)
     has_table = prices.table <= max(TABLE_BUDGET, prices.likelihood * denseness)
-    least = TELLING_ROUNDS if prices.beam_leads else 0
-    leading = prices.likelihood * (3 if prices.beam_leads else 1)
+    least = TELLING_ROUNDS if beam_leads else 0
+    leading = prices.likelihood * (3 if beam_leads else 1)
     rounds, first = (
         math.ceil(effort * max(np.searchsorted(spent, limit), least)) * has_table
         for limit in (budget, min(budget, leading))
@@ -272,9 +290,7 @@ def _loss_plan(pair: GraphPair, prices: "_Prices", effort: float, switches: Swit
     )
 
 
-def _direct_method(
-    pair: GraphPair, prices: "_Prices"
-) -> Literal["enumeration", "assignment"] | None:
+def _direct_method(pair: GraphPair, prices: Prices) -> Literal["enumeration", "assignment"] | None:
     if prices.enumeration() <= ENUMERATION_BUDGET:
         return "enumeration"
     is_linear = pair.size == 1 or pair.alpha == 0 or not any(pair.edges)
@@ -298,58 +314,27 @@ def perturbations(shape: tuple[int, int], number: int) -> int:
     return number and 1 + min(min(number, 40) ** 2 // 24, 100_000 // (shape[0] * shape[1]))
 
 
-def softassign_price(rows: int, columns: int) -> float:
-    return 2.4e-7 * rows * columns
+@lru_cache(64)
+def _work_of_rounds(shape: tuple[int, int], size: int) -> list[tuple[int, int]]:
+    """The walks and the steps of each round."""
+    kicks = [perturbations(shape, number) for number in range(MOST_ROUNDS)]
+    steps = [tabu_patience(shape, size, number) for number in range(MOST_ROUNDS)]
+    return [(1 + more, own + more * steps[0]) for more, own in zip(kicks, steps, strict=True)]
 
 
-class _Prices:
-    """Nominal seconds, fitted to timings of each mechanism on one core."""
-
-    def __init__(self, pair: GraphPair, has_telling_weights: bool) -> None:
-        self._pair, (m, n) = pair, pair.cost.shape
-        self.density = pair.edges[1] / n**2
-        self.start = 1e-5 * (sum(pair.edges) / 2 + 2 * m)  # to refine one, or to anneal it
-        self.likelihood = 0.25 + 6 * self.start
-        self.softassign = softassign_price(m, n)
-        extensions = min(800 * max(n, n * n / 100), 2e6)
-        self.beam = (
-            6e-5 * m + 3e-8 * extensions + m * n * (8e-8 + 3e-9 * m * min(self.density, 0.1))
-        )
-        self.beam_leads = has_telling_weights and self.beam <= self.likelihood
-        self.table = 3e-10 * m * n * pair.size + 6e-8 * n * n  # tabu search's, filled once
-        self.common_subgraph = 1e-5 * (m + n) ** 2
-        # A cost that the caller gave in full is no dearer to assign than it was to give.
-        self.assignment = 1e-6 * (m * n - pair.cost.table.size)
-
-    def tabu_round(self, number: int) -> float:
-        shape, size = self._pair.cost.shape, self._pair.size
-        kicks = perturbations(shape, number)
-        steps = tabu_patience(shape, size, number) + kicks * tabu_patience(shape, size, 0)
-        return self.beam + (1 + kicks) * self.table + 2e-8 * steps * shape[0] * shape[1]
-
-    def enumeration(self) -> float:
-        pair = self._pair
-        rows, columns, size = (count - len(pair.fixed) for count in (*pair.cost.shape, pair.size))
-        if size > 20:
-            return math.inf  # and the count would be slow to work out
-        others = math.comb(rows, size) * math.perm(columns, size) - 1
-        per_matching = 5e-8 * max(pair.cost.shape[0], pair.size**2 // 8)
-        return others * per_matching + 2e-8 * pair.cost.shape[1] ** 2
+def _share_weights(of_g: FloatArray, of_h: FloatArray) -> bool:
+    return not len(of_g) or bool(np.isin(of_h, of_g[:: 1 + len(of_g) // 8]).any())
 
 
-class _WeightTraits(NamedTuple):
-    are_shared: bool  # H has some of G's weights, or G has no edges
-    are_discrete: bool  # few distinct weights, or each used often
-    are_telling: bool  # varied enough for the beam to recognise a few right pairs by them
+def _are_discrete(of_g: FloatArray, of_h: FloatArray) -> bool:
+    """Whether there are few distinct weights, or each is used often."""
+    return len(np.union1d(of_g, of_h)) <= max(6, (len(of_g) + len(of_h)) / 8)
 
 
-def _weight_traits(pair: GraphPair) -> _WeightTraits:
-    of_g, of_h = (x[x != 0] if isinstance(x, np.ndarray) else x.data for x in (pair.a, pair.b))
-    probes = of_h[:: 1 + len(of_h) // 1_000]
-    distinct, is_dense = len(np.unique(probes)), len(of_h) >= 0.1 * pair.cost.shape[1] ** 2
-    are_shared = not len(of_g) or bool(np.isin(of_h, of_g[:: 1 + len(of_g) // 8]).any())
-    are_discrete = are_shared and len(np.union1d(of_g, of_h)) <= max(6, sum(pair.edges) / 8)
-    return _WeightTraits(are_shared, are_discrete, distinct > (10 if is_dense else len(probes) / 4))
+def _are_telling(weights: FloatArray, density: float) -> bool:
+    """Whether they vary enough for the beam to recognise a few right pairs by them."""
+    probes = weights[:: 1 + len(weights) // 1_000]
+    return len(np.unique(probes)) > (10 if density >= DENSE else len(probes) / 4)
 
 
 def _affordable(price: float, budget: float, least: int, most: float) -> int:

@@ -34,6 +34,7 @@ class Proofs:
         # Edgeless graphs fit anywhere, which says nothing about what is probable.
         self._embeds = plan.embedding and bool(plan.minimisation or pair.edges[0])
         self._whole: IntArray | None = None
+        self._elsewhere = True
 
     def is_exhaustive(self, rivals: Rivals) -> bool:
         """Whether `exhaustive` settles the problem. An assignment has no second best."""
@@ -62,7 +63,10 @@ class Proofs:
         if not self._embeds:
             return None
         pair, problem = self._pair, self._problem(self._dear, control)
-        self._whole = exact.find_embedding(problem, rivals)
+        # Occurrences elsewhere come first, and then the symmetries of those found.
+        self._whole = exact.find_embedding(problem, rivals, self._elsewhere)
+        if self._whole is None and self._elsewhere and len(rivals.partners):
+            self._whole, self._elsewhere = exact.find_embedding(problem, rivals), False
         logger.info("exact: %s embedding", "no" if self._whole is None else "an")
         if self._whole is None:
             self._embeds = not np.array_equal(self._dear, self._forbidden) and not len(

@@ -34,7 +34,6 @@ SEED_ROUNDS = (
 # In each round: the seeds that are looked at, and those of them that may fail.
 LOOKED_AT, FAILURES = 400, 10
 MANY_OVERLAYS = 10
-LEAST_HUNCH = -np.inf
 
 
 def register(
@@ -93,7 +92,7 @@ def _search(scene: Scene, control: Control) -> tuple[list[Overlay], int, Overlay
                 found = _with(found, overlay)
                 record = found[0].evidence
                 failures += len(found) >= MANY_OVERLAYS
-            elif overlay and overlay.evidence > (hunch.evidence if hunch else LEAST_HUNCH):
+            elif overlay and (hunch is None or overlay.evidence > hunch.evidence):
                 hunch = overlay
         control.report((number + 1) / (len(SEED_ROUNDS) + 2))
         if control.expired() or (record > AMPLE_EVIDENCE and number >= 2):

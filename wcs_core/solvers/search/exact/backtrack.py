@@ -22,7 +22,6 @@ from wcs_core.solvers.search.exact.cells import Cells, merge_back, pair_up
 from wcs_core.solvers.search.exact.filters import RULED_OUT, Filters
 from wcs_core.solvers.search.exact.heap import drop_top, make_heap, push
 from wcs_core.solvers.search.exact.joint import Joint, Records
-from wcs_core.solvers.search.partners import Rivals
 
 # The next node is the best of this many on the frontier, and of a heap if there are more nodes.
 WINDOW = 128
@@ -31,6 +30,7 @@ FIRST_LEVELS = 6
 SHORTLIST = 24
 # Jumping back over a level uses up this much patience, since it has to be placed again.
 JUMP_COST = 0.02
+ANY_NODE = -2
 
 _NODE = np.dtype([("urgency", "f8"), ("failures", "f8"), ("reached", "i8"), ("place", "i8")])
 _LEVEL_FIELDS = "node cells base top frontier came_from root shortlisted survived"
@@ -42,23 +42,20 @@ class Trail(NamedTuple):
     order: IntArray  # a's nodes: the placed ones, then the frontier, then the rest
     levels: Records
     partner: IntArray
-    deepest: IntArray  # the partners when the most nodes were placed
-    record: IntArray  # how many those were
+    record: IntArray  # the most nodes that were ever placed
     heap: Records  # claims as they were when a neighbour was placed, so some are out of date
-    rivals: IntArray  # earlier answers, one a row
+    owners: IntArray  # for each earlier answer and node of b, its node of a, -1 or ANY_NODE
     spare: IntArray  # how many more pairs may be shared with each
 
 
-def make_trail(rivals: Rivals) -> Trail:
-    count, spare = rivals.partners.shape[1], np.full(len(rivals.partners), rivals.most_shared)
+def make_trail(count: int, owners: IntArray, most_shared: int) -> Trail:
+    spare = np.full(len(owners), most_shared)
     nodes = np.zeros(count, _NODE)
     nodes["place"] = np.arange(count)
-    partner, deepest = np.full((2, count), -1)
+    partner = np.full(count, -1)
     levels = np.zeros(count + 1, _LEVEL)
     record, heap = np.zeros(1, np.int64), make_heap(32 * count)
-    return Trail(
-        nodes, np.arange(count), levels, partner, deepest, record, heap, rivals.partners, spare
-    )
+    return Trail(nodes, np.arange(count), levels, partner, record, heap, owners, spare)
 
 
 @lean_kernel
@@ -100,7 +97,7 @@ def run(
                 break
             most = SHORTLIST if entering and depth >= fixed + FIRST_LEVELS else len(joint.colours)
             level.top = push_candidates(
-                joint, cells, filters, stack, tactics, partner, level.node, level.base, most
+                joint, cells, filters, stack, tactics, level.node, level.base, most
             )
             level.shortlisted, entering = level.top - level.base == most, False
         if level.top > level.base:
@@ -118,7 +115,7 @@ def run(
             dead_ends = 0 if depth > deepest else dead_ends + 1
             stuck, deepest = level.node, max(deepest, depth)
             trail.nodes[stuck].failures += 1
-            _note_depth(cells, trail, depth)
+            trail.record[0] = max(trail.record[0], depth)
         while True:
             depth -= 1
             w = _lift(joint, cells, trail, depth)
@@ -126,10 +123,7 @@ def run(
                 break
             dead_ends += JUMP_COST
             top, one = levels[depth].top, as_variable(1)
-            if (
-                push_candidates(joint, cells, filters, stack, tactics, partner, stuck, top, one)
-                > top
-            ):
+            if push_candidates(joint, cells, filters, stack, tactics, stuck, top, one) > top:
                 break
         if depth == fixed and not found and len(filters.verdicts):
             filters.verdicts[levels[depth].node, w - joint.first_b] = RULED_OUT
@@ -196,7 +190,7 @@ def _place(joint: Joint, cells: Cells, trail: Trail, depth: int, w: int) -> bool
     level, deeper = trail.levels[depth], trail.levels[depth + 1]
     v = level.node
     for rival in range(len(trail.spare)):
-        if trail.rivals[rival, v] == w - joint.first_b and not trail.spare[rival]:
+        if _repeats(trail, rival, v, w - joint.first_b) and not trail.spare[rival]:
             return False
     pair_up(joint, cells, v, w)
     for new in range(level.cells, cells.counts[0].cells):
@@ -206,7 +200,7 @@ def _place(joint: Joint, cells: Cells, trail: Trail, depth: int, w: int) -> bool
                 return False
     trail.partner[v] = w
     for rival in range(len(trail.spare)):
-        trail.spare[rival] -= trail.rivals[rival, v] == w - joint.first_b
+        trail.spare[rival] -= _repeats(trail, rival, v, w - joint.first_b)
     deeper.base, deeper.root = level.top, level.root
     deeper.frontier = _reach(joint, trail, v, level.frontier)
     for end in joint.heads[joint.starts[v] : joint.starts[v + 1]]:
@@ -230,9 +224,14 @@ def _lift(joint: Joint, cells: Cells, trail: Trail, depth: int) -> int:
         cells.counts[0].steps += 2 * (joint.starts[node + 1] - joint.starts[node])
     w, trail.partner[level.node] = trail.partner[level.node], -1
     for rival in range(len(trail.spare)):
-        trail.spare[rival] += trail.rivals[rival, level.node] == w - joint.first_b
+        trail.spare[rival] += _repeats(trail, rival, level.node, w - joint.first_b)
     _offer(cells, trail, level.node)
     return w
+
+
+@inner_kernel
+def _repeats(trail: Trail, rival: int, v: int, column: int) -> bool:
+    return trail.owners[rival, column] == v or trail.owners[rival, column] == ANY_NODE
 
 
 @inner_kernel
@@ -251,12 +250,3 @@ def _swap(trail: Trail, first: int, second: int) -> None:
     order = trail.order
     order[first], order[second] = order[second], order[first]
     trail.nodes[order[first]].place, trail.nodes[order[second]].place = first, second
-
-
-@inner_kernel
-def _note_depth(cells: Cells, trail: Trail, depth: int) -> None:
-    if depth > trail.record[0]:
-        trail.record[0] = depth
-        for node in range(len(trail.partner)):
-            trail.deepest[node] = trail.partner[node]
-        cells.counts[0].steps += len(trail.partner) // 2

@@ -51,7 +51,6 @@ def push_candidates(
     filters: Filters,
     stack: CandidateStack,
     tactics: Tactics,
-    partner: IntArray,
     v: int,
     base: int,
     most: int,
@@ -63,7 +62,6 @@ def push_candidates(
     for end in neighbours:
         stack.links[cells.nodes[end].cell, 0] += 1
     counts.steps += 2 * len(neighbours) + 20
-    anchor = partner[filters.hangs_from[v]] if filters.hangs_from[v] >= 0 else -1
     hint, now = tactics.hints[v], counts.steps
     if hint >= 0 and cells.nodes[hint].cell == home:
         index = cells.nodes[hint].place - cells.low[home, 1]
@@ -76,8 +74,7 @@ def push_candidates(
         if stack.listed[tactics.twins[w]] == now or not is_plausible(joint, filters, v, w):
             continue
         stack.listed[tactics.twins[w]] = now
-        demand = _demand(joint, filters, v, anchor, w) if anchor >= 0 else 0.0
-        score = _log_likelihood(joint, cells, stack, v, w) if demand < np.inf else -np.inf
+        score = _log_likelihood(joint, cells, stack, v, w)
         if score == -np.inf:
             continue
         if tactics.snug:
@@ -85,7 +82,7 @@ def push_candidates(
         gumbel = -np.log(-np.log(uniform(tactics.seed + counts.steps)))
         counts.steps += 20
         stack.nodes[top] = w
-        stack.scores[top] = score - demand + tactics.noise * gumbel + HINT_BONUS * (w == hint)
+        stack.scores[top] = score + tactics.noise * gumbel + HINT_BONUS * (w == hint)
         top += 1
         if top - base == most:
             break
@@ -104,19 +101,6 @@ def pop_best(stack: CandidateStack, base: int, top: int) -> int:
     node = stack.nodes[best]
     stack.nodes[best], stack.scores[best] = stack.nodes[top - 1], stack.scores[top - 1]
     return node
-
-
-@inner_kernel
-def _demand(joint: Joint, filters: Filters, v: int, anchor: int, w: int) -> float:
-    """How much other trees want the arc from `anchor` to w; infinite if v's does not fit there."""
-    low, high = joint.starts[anchor], joint.starts[anchor + 1] - 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if joint.heads[middle] < w else (low, middle)
-    arc = low - joint.starts[joint.first_b]
-    if filters.row[v] >= 0 and not filters.fits[filters.row[v], arc]:
-        return np.inf
-    return filters.demand[arc]
 
 
 @inner_kernel

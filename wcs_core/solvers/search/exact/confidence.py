@@ -62,8 +62,6 @@ def _of_embedding(problem: ExactProblem, partner: IntArray) -> FloatArray:
     if len(alike) == 2 * count:
         return 1 / alike[:count]
     search = Embedder(problem, Rivals.none(count))
-    if problem.switches.hanging_trees:
-        search.fit_trees()
     budget = problem.effort * search.full_budget
     answers, complete = search.collect(
         images, MOST_COUNTED_ENTRIES // count + 1, int(COUNTING_SHARE * budget)

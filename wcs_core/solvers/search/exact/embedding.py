@@ -13,14 +13,19 @@ from wcs_core.solvers.search.partners import Rivals
 COPY_DRAWS = 32
 
 
-def find_embedding(problem: ExactProblem, rivals: Rivals) -> IntArray | None:
-    """A partner for every node of `a`, or None if there is none or the budget ran out."""
+def find_embedding(
+    problem: ExactProblem, rivals: Rivals, elsewhere: bool = False
+) -> IntArray | None:
+    """A partner for every node of `a`, or None if there is none or the budget ran out.
+
+    With `elsewhere`, the same nodes in another order do not count as a difference from a rival.
+    """
     if not _has_room(problem.a, problem.b):
         return None
     if problem.a.shape == problem.b.shape:
         if len(rivals.partners):
             rigid = refinement.count_alike(problem.joint)[: problem.a.shape[0]] == 1
-            if rigid.sum() > rivals.most_shared:
+            if elsewhere or rigid.sum() > rivals.most_shared:
                 return None
         for _ in range(COPY_DRAWS):
             outcome, copy = refinement.find_copy(problem)
@@ -30,7 +35,7 @@ def find_embedding(problem: ExactProblem, rivals: Rivals) -> IntArray | None:
                 return copy
             if outcome == refinement.UNDECIDED or problem.expired():
                 break
-    partner = Embedder(problem, rivals).find()
+    partner = Embedder(problem, rivals, elsewhere).find()
     return partner if partner is not None and problem.is_exact(partner) else None
 
 

@@ -11,7 +11,7 @@ from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.solvers.search.exact import backtrack
 from wcs_core.solvers.search.exact.candidates import Tactics, make_candidates
 from wcs_core.solvers.search.exact.cells import make_cells
-from wcs_core.solvers.search.exact.filters import make_filters, number_twins, peel, with_trees
+from wcs_core.solvers.search.exact.filters import make_filters, number_twins, peel
 from wcs_core.solvers.search.exact.joint import structure
 from wcs_core.solvers.search.exact.problem import ExactProblem
 from wcs_core.solvers.search.hashing import draw_counter
@@ -28,7 +28,6 @@ DEAD_ENDS = 100
 FAILURES_KEPT = 0.8
 HANGING_URGENCY = 0.01
 RANKING_NOISE = 0.5
-TROUBLE = 5  # failures, from which a node's earlier partner is not worth keeping
 # A run that has placed fewer nodes has found nothing worth following.
 PROMISING_DEPTH = 12
 # After these runs, a mesh is tried at the centre of the other graph. A mesh is at least this wide,
@@ -44,26 +43,30 @@ Run = tuple[IntArray, bool]
 
 
 class Embedder:
-    """The state that the runs share. Each gives embeddings, and whether there are no others."""
+    """The state that the runs share. Each gives embeddings, and whether there are no others.
 
-    def __init__(self, problem: ExactProblem, rivals: Rivals) -> None:
+    They differ from the rivals in their pairs, or if `elsewhere`, even in the nodes that they use.
+    """
+
+    def __init__(self, problem: ExactProblem, rivals: Rivals, elsewhere: bool = False) -> None:
         joint, count = problem.joint, problem.a.shape[0]
         self._problem, self._joint, self._rng = problem, joint, problem.rng
         self.full_budget = EMBEDDING_STEPS + STEPS_PER_ARC * (count + int(joint.starts[count]))
         self._cells = make_cells(joint.colours, count)
         self._filters = make_filters(joint)
+        owners = np.full((len(rivals.partners), problem.b.shape[0]), -1)
+        names = backtrack.ANY_NODE if elsewhere else np.arange(count)
+        np.put_along_axis(owners, rivals.partners, names, axis=1)
         # A node that an earlier answer uses is no longer interchangeable with its twins.
-        nodes = np.arange(len(joint.colours))
-        is_used = np.isin(nodes, rivals.partners + count)
-        self._twins = np.unique(
-            np.where(is_used, -1 - nodes, number_twins(joint)), return_inverse=True
-        )[1]
+        twins = number_twins(joint)
+        twins[rivals.partners + count] = -1 - rivals.partners
+        self._twins = np.unique(twins, return_inverse=True)[1]
         self._stack = make_candidates(len(joint.colours))
-        self._trail = backtrack.make_trail(rivals)
+        self._trail = backtrack.make_trail(count, owners, rivals.most_shared)
         self._is_fixed = np.isin(np.arange(count), problem.fixed[:, 0])
-        self._hangs_from, below, self._stripped = peel(joint, self._is_fixed)
+        self._is_hanging, below = peel(joint, self._is_fixed)
         self._trail.nodes["urgency"] = np.where(
-            self._hangs_from >= 0,
+            self._is_hanging,
             HANGING_URGENCY * below**0.5,
             np.diff(joint.starts[: count + 1]) ** 0.5,
         )
@@ -92,11 +95,6 @@ class Embedder:
         """An embedding or none, from one run that ends by step `limit`."""
         return self._run(self._tactics(hints, noise), self._roots(), 3 * DEAD_ENDS, limit)[0]
 
-    def fit_trees(self) -> None:
-        hanging = self._stripped[self._hangs_from[self._stripped] >= 0]
-        upward = np.concatenate([hanging, np.flatnonzero(self._hangs_from < 0)])
-        self._filters = with_trees(self._joint, self._filters, self._hangs_from, upward)
-
     def _limit(self, effort: float) -> int:
         count = self._joint.first_b
         # In small dense graphs runs stay shallow to the last, so depth says little of progress.
@@ -109,27 +107,15 @@ class Embedder:
         trail, no_hints = self._trail, np.full(self._joint.first_b, -1)
         switches = self._problem.switches
         for number in itertools.count():
-            if number == 1 and switches.hanging_trees:
-                self.fit_trees()
             if number == RUNS_BEFORE_CENTRING and switches.centring and not self._is_fixed.any():
                 yield from self._centred_runs(CENTRED_SHARE * effort)
             promising = trail.record[0] >= PROMISING_DEPTH
-            hints = (
-                self._untroubled() if promising and switches.hints and number % 4 >= 2 else no_hints
-            )
             tactics = self._tactics(
-                hints, RANKING_NOISE, snug=number % (4 if promising else 16) == 1
+                no_hints, RANKING_NOISE, snug=number % (4 if promising else 16) == 1
             )
             trail.nodes["failures"] *= FAILURES_KEPT if promising else 0
             patience = DEAD_ENDS * _luby(number + 1) if switches.exact_restarts else 2**40
             yield self._run(tactics, self._roots(), patience, self._limit(effort))
-
-    def _untroubled(self) -> IntArray:
-        """The partners of the deepest run, except around the nodes that keep failing."""
-        count = self._joint.first_b
-        failing = self._trail.nodes["failures"] >= TROUBLE
-        near = structure(self._joint)[:count, :count] @ failing > 0
-        return np.where(failing | near, -1, self._trail.deepest)
 
     def _centred_runs(self, effort: float) -> Iterator[Run]:
         """A large piece of a mesh fits anywhere at first, and then runs over the border."""
@@ -161,8 +147,9 @@ class Embedder:
         sizes = np.bincount(component)
         trouble = sizes + np.bincount(component, nodes["failures"])
         trouble[sizes.argmax()] = np.inf
-        hanging = self._hangs_from >= 0
-        return np.lexsort((-claim, hanging, component, -trouble[component], ~self._is_fixed))
+        return np.lexsort(
+            (-claim, self._is_hanging, component, -trouble[component], ~self._is_fixed)
+        )
 
     def _run(
         self, tactics: Tactics, roots: IntArray, patience: int, limit: int, most: int = 1

@@ -14,8 +14,6 @@ REACH = 3.0
 # The law is a mixture of Gaussian copulas with these correlations, and of equality.
 CORRELATIONS = (0.0, 0.4, 0.7, 0.85, 0.92, 0.96, 0.98, 0.993, 0.998)
 BANDWIDTH = 0.25
-# The counts near a place must be about this many before they outweigh the overall law there.
-PSEUDO_COUNT = 50.0
 
 
 class Grading(NamedTuple):
@@ -64,7 +62,7 @@ def smoother(shares: FloatArray) -> FloatArray:
 
 
 def log_copula(
-    counts: FloatArray, shares_g: FloatArray, shares_h: FloatArray, pooled: bool, local: bool = True
+    counts: FloatArray, shares_g: FloatArray, shares_h: FloatArray, pooled: bool
 ) -> FloatArray:
     """The log ratio of the joint law of two codes to the product of its margins (equation 7)."""
     if min(counts.shape) == 1:
@@ -76,12 +74,7 @@ def log_copula(
         laws = np.concatenate([laws, [np.diag(np.minimum(shares_g, shares_h))]])
     seen = counts > 0
     law = np.tensordot(mixture_weights(laws[:, seen], counts[seen]), laws, 1)
-
-    # Where the data are plentiful they correct the mixture (Hjort and Glad, 1995).
-    near_g, near_h = smoother(shares_g), smoother(shares_h)
-    observed, expected = (near_g @ part @ near_h for part in (counts, counts.sum() * law))
-    law = law * ((observed + PSEUDO_COUNT) / (expected + PSEUDO_COUNT)) ** local
-    for _ in range(3):
+    for _ in range(3):  # Iterative proportional fitting restores the margins.
         law *= (shares_g / law.sum(axis=1))[:, None]
         law *= shares_h / law.sum(axis=0)
     return np.log(law / independent)

@@ -12,13 +12,15 @@ from scipy.special import gammaln
 
 from wcs_core.arrays import BoolArray, ByteArray, Float32Array, FloatArray, IntArray
 from wcs_core.solvers.search.graph import Graph
-from wcs_core.solvers.search.model.copula import PSEUDO_COUNT, grade, log_copula, smoother
+from wcs_core.solvers.search.model.copula import grade, log_copula, smoother
 from wcs_core.solvers.search.model.labels import LabelModel
 from wcs_core.solvers.search.model.null_model import NullModel
 from wcs_core.solvers.search.model.scores import Scores, Side, overlaid_arcs, owners
 from wcs_core.solvers.search.partners import FREE, matched
 from wcs_core.solvers.search.plan import Switches
 
+# The edges near a weight must be about this many before they outweigh the overall keeping rate.
+PSEUDO_COUNT = 50.0
 LEAST_TEMPERING = 0.5
 # The prior's price for a pair is tempered too, by this power of the edges' tempering.
 PRIOR_POWER = 0.75
@@ -111,9 +113,7 @@ class Likelihood:
         kept = [np.log(each.by_code / np.sqrt(each.overall)) for each in keeping]
         together = np.full(counts.shape, -both_absent)
         if self.is_weighted and purpose != "strict evidence":
-            copula = log_copula(
-                counts, shares[0], shares[1], self.grading.pooled, self._switches.local_copula
-            )
+            copula = log_copula(counts, shares[0], shares[1], self.grading.pooled)
             if purpose == "confidence":
                 repeats = _repeats(_by_code(copula), codes_g, codes_h, g.tails[arcs_g])
                 copula /= max((1 + REPEAT * (repeats - 1)) * self.tempering**2, 1)
@@ -211,7 +211,7 @@ class Likelihood:
     def _loop_ratios(self, rows: IntArray, columns: IntArray) -> FloatArray:
         codes, shares, pooled = self._loops
         counts = _cross_counts(codes[0][rows], codes[1][columns], shares)
-        return log_copula(counts, shares[0], shares[1], pooled, self._switches.local_copula)
+        return log_copula(counts, shares[0], shares[1], pooled)
 
 
 def _tempering(*null_models: NullModel) -> float:

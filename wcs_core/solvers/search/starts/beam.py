@@ -59,8 +59,8 @@ class BeamStarts:
         guide = self._weights.guide(NOISE_GUESSES[use % len(NOISE_GUESSES)])
         # A little jitter breaks the ties of unweighted graphs differently each time.
         prior = guide.prior + 0.01 * rng.random(guide.prior.shape, dtype=np.float32)
-        if use % 3 != 2 and self._plan.switches.profiles:
-            prior += self._weights.profile_scores()
+        if use % 3 != 2 and self._weights.is_dense and self._plan.switches.profiles:
+            prior += self._weights.profile_scores
         guide, appeal = replace(guide, prior=prior), rng.gumbel(size=len(kept))
         if count_pairs(kept) > len(self._pair.fixed):
             order = growth_order(guide, kept, appeal)

@@ -10,6 +10,8 @@ that lie near x. Agreement on a rare weight counts for much, and on a common one
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,7 @@ from wcs_core.graph_pair import GraphPair
 from wcs_core.solvers.search.graph import Graph, graphs_of
 from wcs_core.solvers.search.model.energy import unary_costs
 from wcs_core.solvers.search.options import Options
+from wcs_core.solvers.search.plan import DENSE
 
 # The log of the chance that an edge between two right pairs disagrees anyway.
 MISMATCH = -2.5
@@ -31,8 +34,6 @@ FARTHEST = 1e12
 # Labels alone may shift a pair's score by this much for each standard deviation of their cost.
 LABEL_NATS = 3.0
 PROFILE_POINTS = 16
-# From this density on, it is quicker to scan rows of H in full than to follow its arcs.
-FULL_ROWS_DENSITY = 0.1
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,10 @@ class Weights:
         self._arcs_g, self._arcs_h = standardise(g.weights), standardise(h.weights)
         self._sorted_h = np.sort(standardise(of_h))
         self._distinct_g, self._place_g = np.unique(self._arcs_g, return_inverse=True)
+        self.is_dense = len(h.heads) >= DENSE * h.nodes**2
         self._edge_unit = pair.alpha * spread**2
         self._unary = unary_costs(pair, options)
         self._guides: dict[float, Guide] = {}
-        self._profile_scores: Float32Array | None = None
 
     def guide(self, noise: float) -> Guide:
         """The guide for noise of this size, relative to the spread of the weights."""
@@ -95,8 +96,7 @@ class Weights:
             )
             surprises = self._surprises(np.append(self._distinct_g, self._gap), BOX * noise)
             surprise = _in_full(g, surprises[self._place_g].reshape(arcs_g.shape), surprises[-1])
-            is_dense = len(h.heads) >= FULL_ROWS_DENSITY * h.nodes**2
-            b = _in_full(h, arcs_h, gap) if is_dense else np.empty((0, 0, 0), np.float32)
+            b = _in_full(h, arcs_h, gap) if self.is_dense else np.empty((0, 0, 0), np.float32)
             self._guides[noise] = Guide(
                 _in_full(g, arcs_g, gap),
                 b,
@@ -114,27 +114,17 @@ class Weights:
         low, high = weights - radius, weights + radius
         near = np.searchsorted(self._sorted_h, high, "right") - np.searchsorted(self._sorted_h, low)
         near += self._gaps_h * ((low <= self._gap) & (self._gap <= high))
-        return -np.log(np.maximum(near, 1) / max(self._entries_h, 1))
+        return -np.log(np.maximum(near, 1) / max(self._entries_h, 1)).astype(np.float32)
 
+    @cached_property
     def profile_scores(self) -> Float32Array:
         """Score pairs by how alike the two nodes' sorted weights are.
 
-        This says much if the graphs are nearly copies, and misleads if they overlap little.
+        This says much if dense graphs are nearly copies, and misleads if they overlap little.
         """
-        if self._h.nodes > 1500:
-            return np.float32(0)
-        if self._profile_scores is None:
-            profiles_a, profiles_b = (
-                _profiles(
-                    _in_full(x, x.weights / max(np.abs(self._h.weights).max(initial=0), 1e-30), 0.0)
-                )
-                for x in (self._g, self._h)
-            )
-            distances = cdist(profiles_a, profiles_b)
-            nearest = np.median(distances.min(axis=1)) + 0.05 * distances.mean()
-            scores = -np.minimum(distances / nearest, 8.0) if nearest > 0 else distances
-            self._profile_scores = _as_log_ratios(scores)
-        return self._profile_scores
+        distances = cdist(_profiles(self._g), _profiles(self._h))
+        nearest = np.median(distances.min(axis=1)) + 0.05 * distances.mean()
+        return _as_log_ratios(-np.minimum(distances / nearest, 8.0) if nearest > 0 else distances)
 
     def _prior(self, noise: float) -> Float32Array:
         usable = np.isfinite(self._unary)
@@ -154,8 +144,8 @@ def _as_log_ratios(scores: FloatArray) -> Float32Array:
     return np.where(usable, ratios, -np.inf).astype(np.float32)
 
 
-def _in_full(graph: Graph, of_arcs: NDArray[np.floating], of_gaps: float) -> Float32Array:
-    layers = np.full((graph.layers, graph.nodes, graph.nodes), of_gaps, dtype=np.float32)
+def _in_full(graph: Graph, of_arcs: NDArray[Any], of_gaps: float) -> NDArray[Any]:
+    layers = np.full((graph.layers, graph.nodes, graph.nodes), of_gaps, dtype=of_arcs.dtype)
     layers[:, graph.tails, graph.heads] = of_arcs.T
     return layers
 
@@ -169,9 +159,9 @@ def _centre_and_spread(weights: FloatArray) -> tuple[float, float]:
     return float(centre), float(spread)
 
 
-def _profiles(layers: FloatArray) -> FloatArray:
+def _profiles(graph: Graph) -> FloatArray:
     """Each node's weights, sorted and averaged into a fixed number of bins."""
-    nodes = layers.shape[1]
+    nodes, layers = graph.nodes, _in_full(graph, graph.weights, 0.0)
     edges = np.linspace(0, nodes, PROFILE_POINTS + 1)
     ranks = np.arange(nodes)[:, None]
     overlap = np.clip(np.minimum(ranks + 1, edges[1:]) - np.maximum(ranks, edges[:-1]), 0, None)

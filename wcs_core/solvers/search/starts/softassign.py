@@ -14,7 +14,7 @@ from wcs_core.solvers.search.model.copula import middle_ranks
 from wcs_core.solvers.search.model.likelihood import Likelihood
 from wcs_core.solvers.search.model.scores import owners
 from wcs_core.solvers.search.partners import FREE, matched
-from wcs_core.solvers.search.plan import softassign_price
+from wcs_core.solvers.search.prices import softassign_price
 from wcs_core.solvers.search.starts.mean_field import softassign
 
 ANNEALING_STEPS = 26

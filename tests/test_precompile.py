@@ -1,0 +1,36 @@
+import subprocess
+import sys
+
+# Prints each kernel that calls of other shapes and types needed, beyond what was precompiled.
+SCRIPT = """
+import gc
+import networkx as nx, numpy as np
+from wcs_core import match, match_points, top_matches
+from wcs_core.precompile import precompile
+
+def forms():
+    kernels = [each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher"]
+    return {each.py_func.__qualname__: len(each.overloads) for each in kernels}
+
+precompile()
+before, rng = forms(), np.random.default_rng(1)
+big = nx.barabasi_albert_graph(400, 3, seed=1)
+noisy = nx.Graph(list(big.edges)[:-40])
+arcs = nx.gnp_random_graph(30, 0.2, seed=1, directed=True)
+fewer = nx.DiGraph(list(arcs.edges)[3:])
+tree = nx.random_labeled_tree(600, seed=1)
+for size in ("auto", 20):
+    for options in ({"effort": 0.2}, {"effort": 0.2, "loss": "shared"}):
+        top_matches(big, noisy, size, k=2, options=options)
+        top_matches(arcs, fewer, size, k=2, fixed=[(5, 5)], options=options)
+match(tree.subgraph(list(nx.bfs_tree(tree, 0))[:200]), tree)
+match(nx.random_labeled_tree(25, seed=2), nx.random_labeled_tree(30, seed=3))
+match(arcs, arcs, cost=rng.random((30, 30)))
+match(arcs, arcs, 20, cost=np.where(rng.random((30, 30)) < 0.5, np.inf, 1))
+match_points(*rng.random((2, 20, 3)), 10)
+print([name for name, count in forms().items() if count != before.get(name, 0)])
+"""
+
+
+def test_after_precompiling_no_call_needs_another_kernel():
+    assert subprocess.check_output([sys.executable, "-c", SCRIPT], text=True) == "[]\n"

@@ -1,0 +1,40 @@
+"""What each mechanism would cost on a pair of graphs, in nominal seconds.
+
+The rates were fitted to timings on one core, and only their ratios matter.
+"""
+
+import math
+
+from wcs_core.graph_pair import GraphPair
+from wcs_core.inputs.limits import MAX_DENSE_NODES
+
+
+class Prices:
+    def __init__(self, pair: GraphPair) -> None:
+        self._pair, (m, n) = pair, pair.cost.shape
+        self.density = pair.edges[1] / n**2
+        self.start = 1e-5 * (sum(pair.edges) / 2 + 2 * m)  # to refine one, or to anneal it
+        self.likelihood = 0.25 + 6 * self.start
+        self.softassign = softassign_price(m, n)
+        extensions, rows = min(800 * max(n, n * n / 100), 2e6), 3e-9 * m * min(self.density, 0.1)
+        self.beam = 6e-5 * m + 3e-8 * extensions + m * n * (8e-8 + rows)
+        self.common_subgraph = 1e-5 * (m + n) ** 2
+        self._in_full = 6e-8 * n * n if n <= MAX_DENSE_NODES else math.inf
+        self.table = 3e-10 * m * n * pair.size + self._in_full  # tabu search's, filled once
+        # A cost that the caller gave in full is no dearer to assign than it was to give.
+        self.assignment = 1e-6 * (m * n - pair.cost.table.size) + self._in_full / 6
+
+    def tabu_round(self, walks: int, steps: int) -> float:
+        return self.beam + walks * self.table + 2e-8 * steps * math.prod(self._pair.cost.shape)
+
+    def enumeration(self) -> float:
+        pair = self._pair
+        rows, columns, size = (count - len(pair.fixed) for count in (*pair.cost.shape, pair.size))
+        if size > 20:
+            return math.inf  # and the count would be slow to work out
+        others = math.comb(rows, size) * math.perm(columns, size) - 1
+        return others * 5e-8 * max(pair.cost.shape[0], pair.size**2 // 8) + self._in_full / 3
+
+
+def softassign_price(rows: int, columns: int) -> float:
+    return 2.4e-7 * rows * columns
