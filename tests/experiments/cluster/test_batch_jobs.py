@@ -1,4 +1,4 @@
-"""Sites that the one-node Slurm cannot stand for, played by shell scripts."""
+"""Sites that the tests' Slurm cannot stand for, played by shell scripts."""
 
 import os
 
@@ -30,7 +30,8 @@ def test_a_job_on_another_cluster_is_replaced_only_once_slurm_says_it_ended(comm
     def calls(name):
         return (tmp_path / f"{name}.log").read_text().splitlines()
 
-    commands(sbatch='echo "Submitted batch job $(wc -l < sbatch.log) on cluster far"', scancel="")
+    submitted = 'echo "Submitted batch job $(wc -l < sbatch.log) on cluster far"'
+    commands(sbatch=f"echo Welcome to Stampede3; {submitted}", scancel="")
     with JobPool(ClusterSettings(kind="slurm", jobs=1), "node:1", None, tmp_path) as pool:
         for listing in ("", "", "exit 1", "echo CLUSTER: far; echo 1 PENDING"):
             commands(squeue=listing)
@@ -40,7 +41,24 @@ def test_a_job_on_another_cluster_is_replaced_only_once_slurm_says_it_ended(comm
         commands(squeue='case "$*" in *--clusters=far*) echo 1 CANCELLED;; esac')
         pool.maintain([])
         assert len(calls("sbatch")) == 2
-    assert calls("scancel")[-1].endswith("--clusters=far")
+    assert {"1 --clusters=far", "2 --clusters=far"} <= set(calls("scancel"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "submit", "cancel", "answer"),
+    [
+        ("slurm", "sbatch", "scancel", "Submitted batch job 42"),
+        ("slurm", "sbatch", "scancel", "42"),
+        ("pbs", "qsub", "qdel", "42.server1"),
+        ("sge", "qsub", "qdel", "Your job 42 (wcs-1) has been submitted"),
+        ("lsf", "bsub", "bkill", "Job <42> is submitted to queue <q1>."),
+    ],
+)
+def test_a_banner_does_not_hide_the_jobs_id(commands, tmp_path, kind, submit, cancel, answer):
+    commands(**{submit: f"echo Stampede3; echo '{answer}'; echo 7 hours left", cancel: ""})
+    with JobPool(ClusterSettings(kind=kind, jobs=1), "node:1", None, tmp_path) as pool:
+        pool.maintain([])
+    assert "42" in (tmp_path / f"{cancel}.log").read_text().splitlines()
 
 
 @pytest.mark.parametrize("stream", [1, 2], ids=["stdout", "stderr"])

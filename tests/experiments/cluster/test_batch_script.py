@@ -1,9 +1,11 @@
-"""The scripts for all five batch systems. Only Slurm's are also run, in test_slurm.py."""
+"""The scripts for all five batch systems. Those of Slurm and Grid Engine are also run."""
 
+import dask
 import pytest
 
 from wcs_core.experiments.cluster.batch_script import make_job
 from wcs_core.experiments.cluster.settings import ClusterSettings
+from wcs_core.experiments.cluster.site import with_site_defaults
 from wcs_core.experiments.faults import SweepError
 
 pytest.importorskip("dask_jobqueue")
@@ -25,7 +27,7 @@ HEADERS = {
 def script(kind, folder, credentials, **section):
     section |= {"kind": kind, "account": "physics", "walltime": "02:30:00", "memory": "6GiB"}
     section |= {"cores_per_job": 2, "queue": None if kind == "htcondor" else "long"}
-    settings = ClusterSettings.from_config(section)
+    settings = with_site_defaults(ClusterSettings.from_config(section))
     job = make_job(settings, "node:1", pool="p", name="w", logs=folder, credentials=credentials)
     return job.job_script()
 
@@ -65,6 +67,24 @@ def test_a_sites_own_options_pass_through(kind, options, wanted, unwanted, tmp_p
     text = script(kind, tmp_path, {}, job_options=options)
     assert wanted in text
     assert unwanted not in text
+
+
+@pytest.mark.parametrize("kind", HEADERS)
+def test_the_sites_jobqueue_yaml_lies_under_the_profile(kind, tmp_path):
+    site = {
+        "job-script-prologue": ["module load site"],
+        "job-extra-directives": {"qos": "site"} if kind == "htcondor" else ["qos = site"],
+        "worker-extra-args": ["--worker-port", "9000"],
+        "interface": "ib0",
+    }
+    with dask.config.set({f"jobqueue.{kind}.{key}": value for key, value in site.items()}):
+        text = script(kind, tmp_path, {}, prologue=["module load own"], directives=["own = yes"])
+        elsewhere = script(kind, tmp_path, {}, interface="eth1")
+    assert text.index("module load site") < text.index("module load own")
+    assert text.index("qos = site") < text.index("own = yes")
+    assert "--worker-port 9000" in text
+    assert "--interface ib0" in text and "--host" not in text
+    assert "--interface eth1" in elsewhere and "ib0" not in elsewhere
 
 
 def test_an_option_that_dask_jobqueue_lacks_is_named(tmp_path):

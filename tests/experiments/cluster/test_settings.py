@@ -16,6 +16,21 @@ def test_values_may_arrive_as_text():
     assert ClusterSettings.from_config(section) == expected
 
 
+@pytest.mark.parametrize(
+    ("key", "given", "read"),
+    [
+        ("memory", "4G", "4GiB"),
+        ("memory", "500m", "500miB"),
+        ("memory", "4GB", "4GB"),
+        ("walltime", "1-00:00:00", "24:00:00"),
+        ("walltime", "2-6", "54:00:00"),
+        ("walltime", "0-1:30", "01:30:00"),
+    ],
+)
+def test_slurms_own_spellings(key, given, read):
+    assert getattr(ClusterSettings.from_config({"kind": "slurm", key: given}), key) == read
+
+
 def test_tls_comes_with_a_named_interface():
     assert not ClusterSettings.from_config({}).uses_tls
     assert ClusterSettings.from_config({"interface": "ib0"}).uses_tls

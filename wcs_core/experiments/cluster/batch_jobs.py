@@ -6,12 +6,14 @@ and cannot cancel anything after `kill -9`, so that part is done here.
 
 import asyncio
 import os
+import re
 import shlex
 import subprocess
 import sys
 import time
 import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -21,7 +23,7 @@ from distributed import Security
 from wcs_core.experiments.cluster import janitor
 from wcs_core.experiments.cluster.batch_script import make_job
 from wcs_core.experiments.cluster.settings import ClusterSettings
-from wcs_core.experiments.faults import RESUME_HINT, SweepError, write_failure
+from wcs_core.experiments.faults import RESUME_HINT, SweepError, say, write_failure
 
 _QUEUE_POLL_SECONDS = 10.0
 # Long enough for a job's nanny to restart a worker that died.
@@ -32,12 +34,18 @@ _SLURM_ENDINGS = {
     *("BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED"),
     *("NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"),
 }
+# What a batch system writes in the log of a job that it ends, by the setting to raise.
+_LIMITS = {
+    "memory": re.compile(r"memory limit|oom[-_]kill|out of memory|TERM_MEMLIMIT", re.IGNORECASE),
+    "walltime": re.compile(r"DUE TO TIME LIMIT|TERM_RUNLIMIT"),
+}
 
 
 @dataclass
 class _Submitted:
     job: Any
     last_seen: float | None = None
+    limit: str = ""
 
 
 class JobPool:
@@ -59,6 +67,8 @@ class JobPool:
         self._next_poll = time.monotonic() + _QUEUE_POLL_SECONDS
         self._next_submission = 0.0
         self._rejection = ""
+        self._last_limit = ""
+        self.is_expecting = True  # Whether some job has no worker just now, and may bring one.
 
     def __enter__(self) -> Self:
         try:
@@ -71,7 +81,8 @@ class JobPool:
                 start_new_session=True,
             )
             if self._settings.kind == "slurm":
-                self._tell_janitor("+", self._slurm_selection(""))
+                # This catches a submission that was cut short before it gave the job's id.
+                self._tell_janitor("+", [f"--name={self._name}"])
             if self._security:
                 self._write_credentials(self._security)
         except OSError as error:
@@ -88,6 +99,7 @@ class JobPool:
             self._jobs[name].last_seen = now
             self._stillborn = 0
         for name in self._ended(now):
+            self.limit_reached(name)
             ended = self._jobs.pop(name)
             self._stillborn += ended.last_seen is None
             self._cancel(ended.job)
@@ -99,15 +111,38 @@ class JobPool:
         for _ in range(min(self._settings.jobs - len(self._jobs), _SUBMISSIONS_AT_ONCE)):
             if now >= self._next_submission:
                 self._submit()
+        self.is_expecting = any(submitted.last_seen != now for submitted in self._jobs.values())
+
+    def limit_reached(self, worker_name: str) -> str:
+        """Name the limit at which a worker's job was ended, if its log does, and say so once."""
+        submitted = self._jobs.get(worker_name.partition("_")[0])
+        if submitted and not submitted.limit:
+            log = self._log_of(submitted.job.job_id)
+            for key in (key for key, sign in _LIMITS.items() if sign.search(log)):
+                limit = f"ran out of {key} (cluster.{key} is {getattr(self._settings, key)})"
+                self._last_limit = submitted.limit = limit
+                say(f"Job {submitted.job.job_id} {limit}.")
+        return submitted.limit if submitted else ""
 
     def advice(self) -> str:
         """Say what could keep the workers away."""
         advice = f"Check the queue, and the job logs in {self._logs}."
         if not self._settings.leaves_loopback:
             advice += " Workers on other machines cannot connect until cluster.interface is set."
+        else:
+            advice += " A firewall may keep the nodes from the scheduler's port."
+        if self._last_limit:
+            advice += f" A job {self._last_limit}."
         if self._rejection:
             advice += f" The last submission failed: {self._rejection}."
         return advice
+
+    def _log_of(self, job_id: str) -> str:
+        text = ""
+        for path in self._logs.glob(f"{self._name}-{job_id}.*"):
+            with suppress(OSError):
+                text += path.read_text(errors="replace")
+        return text
 
     def _ended(self, now: float) -> list[str]:
         absent = {name: job for name, job in self._jobs.items() if job.last_seen != now}
@@ -126,18 +161,13 @@ class JobPool:
     def _ended_on_slurm(self, cluster: str) -> list[str]:
         """List the jobs that Slurm says have ended. A job that it leaves out may be healthy."""
         command = ["squeue", "--noheader", "--all", "--states=all", "--format=%i %T"]
-        listing = _ask([*command, *self._slurm_selection(cluster)])
+        listing = _ask([*command, f"--user={os.getuid()}", *_on_cluster(cluster)])
         rows = (line.partition(" ") for line in listing.splitlines())
         return [job_id for job_id, _, state in rows if state in _SLURM_ENDINGS]
 
-    def _slurm_selection(self, cluster: str) -> list[str]:
-        """Choose this pool's jobs by name, which also catches a submission that was cut short."""
-        return [f"--name={self._name}", *([f"--clusters={cluster}"] if cluster else [])]
-
     def _cancel(self, job: Any) -> None:
-        where = self._slurm_selection(job.cluster) if self._settings.kind == "slurm" else []
-        _ask([*self._cancel_command, *where, job.job_id])
-        self._tell_janitor("-", [job.job_id])
+        _ask([*self._cancel_command, *_selection(job)])
+        self._tell_janitor("-", _selection(job))
 
     def _make_job(self, name: str) -> Any:
         return make_job(
@@ -165,10 +195,8 @@ class JobPool:
             self._next_submission = time.monotonic() + _QUEUE_POLL_SECONDS
             return
         finally:
-            if job.job_id and self._settings.kind == "slurm":
-                self._tell_janitor("+", self._slurm_selection(job.cluster))
-            elif job.job_id:
-                self._tell_janitor("+", [job.job_id])
+            if job.job_id:
+                self._tell_janitor("+", _selection(job))
         self._jobs[name] = _Submitted(job)
         self._submitted += 1
         self._rejection = ""
@@ -183,6 +211,15 @@ class JobPool:
             path = self._credentials[f"--tls-{name}"] = self._secrets / f"tls-{name}.pem"
             path.touch(mode=0o600)
             path.write_text(contents[name.replace("-", "_")])
+
+
+def _selection(job: Any) -> list[str]:
+    """Choose a job by its id, since a directive or the site may have renamed it."""
+    return [job.job_id, *_on_cluster(getattr(job, "cluster", ""))]
+
+
+def _on_cluster(cluster: str) -> list[str]:
+    return [f"--clusters={cluster}"] if cluster else []
 
 
 def _unfiltered_environment() -> dict[str, str]:

@@ -13,12 +13,20 @@ from typing import Any
 from dask.utils import parse_bytes
 
 from wcs_core.experiments.cluster.settings import ClusterSettings
+from wcs_core.experiments.cluster.site import site_lines, site_option
 from wcs_core.experiments.faults import SweepError
 from wcs_core.experiments.threads import SINGLE_THREADED
 
 LOOPBACK = "127.0.0.1"
 # A worker that finds no scheduler for this long exits, which frees its allocation.
 _ORPHAN_SECONDS = 60
+# How each submit command names the job. A site's banner may hold any other number.
+_JOB_ID = {
+    "slurm": r"Submitted batch job (\d+)",
+    "sge": r"Your job (\d+)",
+    "lsf": r"Job <(\d+)>",
+}
+_BARE_JOB_ID = r"(?m)^(\d+)(?:[.;]\S+)?\s*$"  # PBS, `sbatch --parsable` and `qsub -terse`.
 _LIST_OPTIONS = (
     "job_directives_skip",
     "job_extra_directives",
@@ -57,7 +65,8 @@ def make_job(
         "job_name": pool,
         "log_directory": os.path.relpath(logs),  # Directives cannot quote a space in a parent.
         "python": shlex.quote(sys.executable),
-        "worker_extra_args": arguments,
+        "worker_extra_args": [*site_lines(settings.kind, "worker_extra_args"), *arguments],
+        "job_directives_skip": site_lines(settings.kind, "job_directives_skip"),
         "job_script_prologue": [*settings.prologue, f"export {threads}"],
         "job_extra_directives": list(settings.directives),
     }
@@ -97,15 +106,27 @@ def _job_class(kind: str) -> Any:
             f"cluster.kind {kind} needs dask-jobqueue: pip install dask-jobqueue"
         ) from error
 
-    class SlurmJob(slurm.SLURMJob):
+    class Identified:
         cluster = ""
 
         def _job_id_from_submit_output(self, out: str) -> str:
-            """Note which cluster took the job, if it is one of several."""
-            self.cluster = "".join(re.findall(r" on cluster (\S+)", out))
-            return str(super()._job_id_from_submit_output(out))
+            """Note too which cluster took the job, if it is one of several."""
+            found = re.findall(_JOB_ID.get(kind, _BARE_JOB_ID), out) or re.findall(
+                _BARE_JOB_ID, out
+            )
+            if not found:
+                raise ValueError(f"its answer names no job: {out}")
+            place = re.search(rf"\b{found[-1]}(?: on cluster |;)(\S+)", out)
+            self.cluster = place[1] if place else ""
+            return str(found[-1])
 
-    class LsfJob(lsf.LSFJob):
+    class SlurmJob(Identified, slurm.SLURMJob): ...
+
+    class PbsJob(Identified, pbs.PBSJob): ...
+
+    class SgeJob(Identified, sge.SGEJob): ...
+
+    class LsfJob(Identified, lsf.LSFJob):
         async def _submit_job(self, script_filename: str) -> str:
             """Keep what bsub says of a rejected job, which dask-jobqueue throws away."""
             redirect = "<" if self.use_stdin else ""
@@ -114,8 +135,8 @@ def _job_class(kind: str) -> Any:
 
     return {
         "slurm": SlurmJob,
-        "pbs": pbs.PBSJob,
-        "sge": sge.SGEJob,
+        "pbs": PbsJob,
+        "sge": SgeJob,
         "lsf": LsfJob,
         "htcondor": htcondor.HTCondorJob,
     }[kind]
@@ -130,7 +151,8 @@ def _dialect(settings: ClusterSettings) -> dict[str, Any]:
         case "sge":
             # SGE counts memory per slot, and dask-jobqueue requests none by itself.
             megabytes = math.ceil(parse_bytes(settings.memory) / settings.cores_per_job / 2**20)
-            return queued | {"project": settings.account, "resource_spec": f"h_vmem={megabytes}M"}
+            resources = site_option("sge", "resource_spec") or f"h_vmem={megabytes}M"
+            return queued | {"project": settings.account, "resource_spec": resources}
         case "lsf":
             # LSF reads hours and minutes only.
             walltime = f"{hours}:{minutes + (seconds > 0):02}"

@@ -1,10 +1,12 @@
 """Starting, or connecting to, the Dask cluster of one sweep."""
 
+import asyncio
 import logging
 import socket
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +17,13 @@ from distributed import Client, LocalCluster, Security
 from wcs_core.experiments.cluster.batch_jobs import JobPool
 from wcs_core.experiments.cluster.batch_script import LOOPBACK
 from wcs_core.experiments.cluster.settings import BATCH_KINDS, ClusterSettings
+from wcs_core.experiments.cluster.site import with_site_defaults
 from wcs_core.experiments.faults import RESUME_HINT, SweepError
 from wcs_core.experiments.lifetime import children_deaf_to_ctrl_c
 from wcs_core.experiments.threads import SINGLE_THREADED
 
 _CONNECT_SECONDS = 30
+_CALL_BACK_SECONDS = 20
 _DASK_CONFIG = {
     # Snakemake sets these to the rule's threads, which would give N workers N threads each.
     **{f"distributed.nanny.pre-spawn-environ.{name}": n for name, n in SINGLE_THREADED.items()},
@@ -40,6 +44,7 @@ class Cluster:
     settings: ClusterSettings
     client: Client
     jobs: JobPool | None = None
+    _names: dict[str, str] = field(default_factory=dict)
 
     def workers(self) -> dict[str, int]:
         """Return the threads of each worker by address, and replace batch jobs that ended."""
@@ -52,9 +57,24 @@ class Cluster:
         except OSError as error:
             raise SweepError(f"Lost the Dask scheduler: {error}. {RESUME_HINT}") from error
         workers = identity["workers"]
+        self._names.update((address, str(worker["name"])) for address, worker in workers.items())
         if self.jobs:
-            self.jobs.maintain([str(worker["name"]) for worker in workers.values()])
+            self.jobs.maintain(self._names[address] for address in workers)
         return {address: worker["nthreads"] for address, worker in workers.items()}
+
+    def call_back(self, address: str) -> Future[Any]:
+        """Have the scheduler connect to a worker, as it must to fetch a result."""
+
+        async def ping() -> Any:
+            call = self.client.scheduler.broadcast(msg={"op": "ping"}, workers=[address])
+            return await asyncio.wait_for(call, _CALL_BACK_SECONDS)
+
+        loop: Any = self.client.loop
+        return asyncio.run_coroutine_threadsafe(ping(), loop.asyncio_loop)
+
+    def limit_reached(self, address: str) -> str:
+        """Name the limit at which the batch system ended a lost worker, if that is known."""
+        return self.jobs.limit_reached(self._names[address]) if self.jobs else ""
 
     def advice(self) -> str:
         """Say where to look when no worker comes."""
@@ -80,6 +100,7 @@ def open_cluster(settings: ClusterSettings, cores: int, folder: Path) -> Iterato
             yield Cluster(settings, client)
             return
         batch = settings.kind in BATCH_KINDS
+        settings = with_site_defaults(settings) if batch else settings
         security = Security.temporary() if settings.uses_tls else None
         with children_deaf_to_ctrl_c():
             local = _start_scheduler(settings, security, workers=0 if batch else cores)

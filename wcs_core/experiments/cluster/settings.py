@@ -108,6 +108,22 @@ def _seconds(value: Any) -> float:
     return seconds
 
 
+def _walltime(value: Any) -> str:
+    """Spell Slurm's days-hours[:minutes[:seconds]] in hours, which every system reads."""
+    days, dash, clock = str(value).rpartition("-")
+    if not dash:
+        return _matching(r"\d+:[0-5]\d:[0-5]\d")(value)
+    _matching(r"\d+-\d+(:[0-5]?\d){0,2}")(value)
+    hours, minutes, seconds = map(int, f"{clock}:0:0".split(":")[:3])
+    return f"{24 * int(days) + hours:02}:{minutes:02}:{seconds:02}"
+
+
+def _memory(value: Any) -> str:
+    """A bare G is a gibibyte to batch systems, but a gigabyte to Dask."""
+    amount = _matching(r"\d+(\.\d+)? ?[KMGT](i?B)?")(value)
+    return amount if amount[-1] in "bB" else f"{amount}iB"
+
+
 def _lines(value: Any) -> tuple[str, ...]:
     if isinstance(value, Mapping):
         raise TypeError(value)
@@ -154,8 +170,8 @@ _READERS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "scheduler_file": (_matching(r".+"), "a path"),
     "queue": _WORD,
     "account": _WORD,
-    "walltime": (_matching(r"\d+:[0-5]\d:[0-5]\d"), 'hours:minutes:seconds in quotes, "02:00:00"'),
-    "memory": (_matching(r"\d+(\.\d+)? ?[MGT]i?B"), "an amount with its unit, such as 4GB"),
+    "walltime": (_walltime, 'a time in quotes, such as "02:00:00" or "1-12:00:00"'),
+    "memory": (_memory, "an amount with its unit, such as 4GB or 4G"),
     "jobs": _COUNT,
     "cores_per_job": _COUNT,
     "prologue": _LINES,
