@@ -15,18 +15,14 @@ from wcs_core.errors import InputError
 
 ODD_NAME = r"=<b>$\x$|*a*/.."
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-# The made-up run has no custom method, network or confidence.
-ABSENT = re.compile("custom|networks|confidence")
+# The made-up run has no custom method, network, confidence or graphs of its own.
+ABSENT = re.compile("custom|networks|confidence|own_graphs")
 PICTURES = sum(not ABSENT.search(stem) for stem in (*names.FIGURES, *names.BENCHMARK_FIGURES))
+PICTURES -= 1  # So `benchmark_tradeoff` is drawn, but not shown.
 
 
 def write_all(results_dir, folder):
-    if (results_dir / "benchmark.parquet").is_file():
-        outputs.write_benchmark(results_dir, folder)
-    outputs.write_tables(results_dir, folder)
-    outputs.write_claims(results_dir, folder)
-    outputs.write_figures(results_dir, folder)
-    outputs.write_report(results_dir, folder)
+    outputs.write_all(results_dir, folder)
     return folder
 
 

@@ -67,7 +67,7 @@ def comparison_table(benchmark: pd.DataFrame, size_given: bool = True) -> pd.Dat
         }
         if len(peers):
             best = peers.sort_values(["accuracy", "seconds"], ascending=[False, True]).index[0]
-            fastest = peers["seconds"].idxmin()
+            fastest = peers["seconds"].sort_values(kind="stable").index[0]
             lead = _lead(trials, best)
             row |= {
                 "best_peer": best,

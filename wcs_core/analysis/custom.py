@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from wcs_core.analysis.results import Results, distinct, independent_units, scored, succeeded
+from wcs_core.analysis.results import distinct, independent_units, scored, succeeded
 from wcs_core.analysis.statistics import estimate_mean
 from wcs_core.analysis.vocabulary import METHODS, custom_methods, in_order
 
@@ -18,11 +18,6 @@ _COLUMNS = [
     *("difference", "difference_low", "difference_high", "units", "outcome"),
     *("better", "equal", "worse", "time_ratio"),
 ]
-
-
-def report_studies(results: Results) -> dict[str, pd.DataFrame]:
-    """The tables of trials that a run has without its benchmark."""
-    return {study: getattr(results, study) for study in ("trials", "scaling", "sensitivity")}
 
 
 def paired_table(studies: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

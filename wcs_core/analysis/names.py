@@ -4,7 +4,16 @@ Tables are `tables/<stem>.csv`; figures are `figures/<stem>.<format>`. Each is a
 even when the run holds nothing to put in it.
 """
 
-TABLES = ("summary", "accuracy", "complexity", "sensitivity", "objective", "bias", "custom_methods")
+TABLES = (
+    "summary",
+    "accuracy",
+    "complexity",
+    "sensitivity",
+    "objective",
+    "bias",
+    "custom_methods",
+    "custom_tradeoff",
+)
 CLAIM_TABLES = ("claims",)
 BENCHMARK_TABLES = (
     "benchmark",
@@ -13,6 +22,8 @@ BENCHMARK_TABLES = (
     "benchmark_networks",
     "benchmark_confidence",
     "benchmark_custom_methods",
+    "benchmark_tradeoff",
+    "benchmark_own_graphs",
 )
 
 FIGURES = (
@@ -30,12 +41,15 @@ FIGURES = (
     "search",
     "custom_sweeps",
     "custom_differences",
+    "custom_tradeoff",
 )
 BENCHMARK_FIGURES = (
     "benchmark_accuracy",
     "benchmark_scaling",
     "benchmark_networks",
     "benchmark_confidence",
+    "benchmark_tradeoff",
+    "benchmark_own_graphs",
 )
 FIGURE_FORMATS = ("png", "pdf")
 

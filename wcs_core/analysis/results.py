@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wcs_core.analysis.vocabulary import DATASETS, SYNTHETIC, in_order
+from wcs_core.analysis.vocabulary import DATASETS, SYNTHETIC, custom_methods, in_order
 from wcs_core.errors import InputError
 from wcs_core.experiments.results.table_format import read_table
 
 POINT = ["dataset", "problem", "scenario", "x"]
+REPORT_STUDIES = ("trials", "scaling", "sensitivity")
 
 _TRIAL_TYPES = {
     **dict.fromkeys(
@@ -23,9 +24,12 @@ _TRIAL_TYPES = {
     "timing_only": "bool",
     "size_given": "bool",
     "reason": "str",
+    "options": "str",
     "pairs_found": "float",
     **dict.fromkeys(("confidence_pairs", "confidence_sum", "confidence_right"), "object"),
 }
+# A spec's keys are sorted, so only `size_given` can follow its options.
+_OPTIONS = r'"options":(\{.*\})[^{}]*\}$'
 _STEP_TYPES = {
     **dict.fromkeys(("method", "linear_step"), "str"),
     **dict.fromkeys(("M", "step_seconds", "other_seconds", "iterations"), "float"),
@@ -50,10 +54,39 @@ class Results:
     """The provenance of each table that was found, by file stem."""
     bias: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(_BIAS_TYPES)))
 
+    @property
+    def reproduces(self) -> bool:
+        """Whether the run tests the paper's claims. Any other only compares methods."""
+        record = self.provenance.get("trials")
+        return record is not None and "compare_with" not in record["config"]
 
-def load_results(results_dir: Path, required: str = "trials") -> Results:
-    """Read the result files in a folder, of which only the table `required` must exist."""
-    if not (results_dir / f"{required}.parquet").is_file():
+    @property
+    def built_in_benchmark(self) -> pd.DataFrame:
+        """The benchmark without the user's own graphs."""
+        return self.benchmark[~self.benchmark["dataset"].isin(self.own_graphs())]
+
+    def studies(self) -> dict[str, pd.DataFrame]:
+        """The tables of trials."""
+        return {study: getattr(self, study) for study in (*REPORT_STUDIES, "benchmark")}
+
+    def studies_with_custom_methods(self) -> dict[str, pd.DataFrame]:
+        """Those that have a method of the user's, other than the benchmark."""
+        tables = ((study, getattr(self, study)) for study in REPORT_STUDIES)
+        return {study: trials for study, trials in tables if custom_methods(trials["method"])}
+
+    def own_graphs(self, *keys: str) -> list[str]:
+        """The benchmark's data sets that the user defined, under any key or under these."""
+        config = self.provenance.get("benchmark", {}).get("config", {})
+        keys = keys or ("graph_pairs", "custom_datasets")
+        return [name for key in keys for name in config.get(key, {})]
+
+
+def load_results(results_dir: Path, required: str | None = "trials") -> Results:
+    """Read the result files in a folder, of which only the table `required` must exist.
+
+    Borrowed rows lose their times, which are another machine's.
+    """
+    if required and not (results_dir / f"{required}.parquet").is_file():
         raise InputError(f"{results_dir} has no {required}.parquet; run those trials first.")
     provenance = {}
 
@@ -62,6 +95,9 @@ def load_results(results_dir: Path, required: str = "trials") -> Results:
         table = pd.DataFrame()
         if path.is_file():
             table, provenance[stem] = read_table(path)
+            if borrowed := provenance[stem].get("borrowed"):
+                table.loc[table["method"].isin(borrowed["methods"]), "seconds"] = np.nan
+            table["options"] = table["spec"].str.extract(_OPTIONS)[0] if "spec" in table else ""
         if table.empty:
             table = pd.DataFrame(columns=list(types))
         if missing := [name for name in types if name not in table]:

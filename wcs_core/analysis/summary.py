@@ -19,7 +19,7 @@ def summarise(trials: pd.DataFrame, *, by_variant: bool = False) -> pd.DataFrame
     timed = succeeded(trials)
     judged = scored(timed)
     points = trials.groupby(keys, sort=False)
-    summary = points[["M", "N", "L", "noise", "density"]].first()
+    summary = points[["M", "N", "L", "noise", "density"]].max()  # A user's pairs differ in size.
     counts = {
         "runs": judged.groupby(keys).size(),
         "timed_runs": timed.groupby(keys).size(),

@@ -48,6 +48,12 @@ def problem_label(problem: str) -> str:
     return {"wcs": "WCS", "piw": "Part-in-whole"}.get(problem, problem)
 
 
+def group_title(study: str, variant: str, dataset: str, problem: str, *more: str) -> str:
+    """A short name for some of a run's trials."""
+    parts = (study, variant, dataset, problem_label(problem), *more)
+    return ", ".join(part for part in parts if part not in ("trials", "default", SYNTHETIC))
+
+
 def in_order(names: Iterable[str], known: Sequence[str]) -> list[str]:
     """The distinct names: those in `known` in its order, then a user's own alphabetically."""
     present = set(names)

@@ -1,6 +1,5 @@
 """Users' own methods: their sweeps among the other methods, and their paired differences."""
 
-import math
 import textwrap
 from collections.abc import Mapping
 
@@ -9,25 +8,17 @@ from matplotlib.figure import Figure
 
 from wcs_core.analysis import custom
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import MUTED, look_of, method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import MUTED, look_of, method_legend, notice
 from wcs_core.analysis.summary import summarise
 from wcs_core.analysis.vocabulary import (
     METHODS,
-    SYNTHETIC,
     custom_methods,
+    group_title,
     in_order,
     method_label,
-    problem_label,
 )
 
-_COLUMNS = 4
 _ABSENT = "This run has no custom method."
-
-
-def group_title(study: str, variant: str, dataset: str, problem: str, *more: str) -> str:
-    """A short name for some of a run's trials."""
-    parts = (study, variant, dataset, problem_label(problem), *more)
-    return ", ".join(part for part in parts if part not in ("trials", "default", SYNTHETIC))
 
 
 def sweeps(studies: Mapping[str, pd.DataFrame]) -> Figure:
@@ -43,7 +34,7 @@ def sweeps(studies: Mapping[str, pd.DataFrame]) -> Figure:
     ]
     if not drawn:
         return notice(_ABSENT)
-    figure, shape = _grid(len(drawn), 2.7)
+    figure, shape = panels.grid(len(drawn), 2.7)
     for index, (title, points, measure) in enumerate(drawn, 1):
         axes = figure.add_subplot(*shape, index)
         panels.draw_sweep(axes, points, measure)
@@ -64,7 +55,7 @@ def differences(paired: pd.DataFrame) -> Figure:
     groups = paired.dropna(subset=["difference"]).groupby(["method", *custom.GROUP], sort=False)
     if not groups.ngroups:
         return notice("No custom method of this run shares a solved instance with another method.")
-    figure, shape = _grid(groups.ngroups, 0.24 * groups.size().max() + 1.2)
+    figure, shape = panels.grid(groups.ngroups, 0.24 * groups.size().max() + 1.2)
     for index, ((method, *labels), rows) in enumerate(groups, 1):
         axes = figure.add_subplot(*shape, index)
         axes.axvline(0, color=MUTED, linewidth=1)
@@ -76,9 +67,3 @@ def differences(paired: pd.DataFrame) -> Figure:
         axes.set(xlim=(-1.05, 1.05), ylim=(len(rows) - 0.5, -0.5), xlabel=f"Lead of {method}")
         axes.set_title(textwrap.fill(group_title(*labels), 32), fontsize=10)
     return figure
-
-
-def _grid(count: int, height: float) -> tuple[Figure, tuple[int, int]]:
-    columns = min(_COLUMNS, count)
-    rows = math.ceil(count / columns)
-    return new_figure(max(3.1 * columns, 6), height * rows + 0.4), (rows, columns)

@@ -10,9 +10,8 @@ from matplotlib.figure import Figure
 
 from wcs_core.analysis import networks
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import INK, MUTED, look_of, method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import INK, MUTED, method_legend, new_figure, notice
 from wcs_core.analysis.results import select
-from wcs_core.analysis.vocabulary import METHODS, in_order
 
 # A rate from fewer pairs than this is mostly noise.
 FEWEST_PAIRS = 20
@@ -30,17 +29,9 @@ def network_accuracy(cases: pd.DataFrame) -> Figure:
     if cases.empty:
         return notice("The benchmark has no real network in this run.")
     pairs = cases.drop_duplicates("case")
-    rows = {name: row for row, name in enumerate(pairs["case"])}
-    methods = in_order(cases["method"], METHODS)
-    figure = new_figure(9.5, 0.42 * len(rows) + 1.4)
-    accuracy, seconds = figure.subplots(1, 2, sharey=True, width_ratios=[5, 2])
-    for index, method in enumerate(methods):
-        own = select(cases, method=method)
-        height = own["case"].map(rows) + 0.66 * ((index + 0.5) / len(methods) - 0.5)
-        marks = look_of(method).line() | {"linestyle": ""}
-        accuracy.hlines(height, own["accuracy_low"], own["accuracy_high"], color=marks["color"])
-        accuracy.plot(own["accuracy"], height, **marks)
-        seconds.plot(own["seconds"], height, **marks)
+    figure = new_figure(9.5, 0.42 * len(pairs) + 1.4)
+    accuracy, seconds = figure.subplots(1, 2, width_ratios=[5, 2])
+    rows = panels.draw_cases([accuracy, seconds], cases)
     legend = []
     for pair in pairs.itertuples():
         if figures := networks.published(pair.dataset, pair.x):
@@ -50,11 +41,7 @@ def network_accuracy(cases: pd.DataFrame) -> Figure:
         p.case + (" (tuning)" if p.role == networks.TUNING else "") for p in pairs.itertuples()
     ]
     accuracy.set_yticks(range(len(rows)), labels)
-    accuracy.set(xlim=(-0.02, 1.02), ylim=(len(rows) - 0.5, -0.5))
-    accuracy.set_xlabel("Share of the true pairs found")
-    panels.log_axis(seconds, "x")
-    seconds.set_xlabel("CPU seconds")
-    method_legend(figure, methods, legend)
+    method_legend(figure, cases["method"], legend)
     return figure
 
 

@@ -1,20 +1,53 @@
 """Single panels that several figures share."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from wcs_core.analysis.complexity import Fit
-from wcs_core.analysis.figures.style import MUTED, Look, look_of
+from wcs_core.analysis.figures.style import MUTED, Look, look_of, new_figure
 from wcs_core.analysis.results import select
 from wcs_core.analysis.vocabulary import METHODS, in_order, method_label
 
 _MAX_SIZE_TICKS = 7
+_COLUMNS = 4
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}" if value >= 1e-4 else f"{value:.0e}")
+
+
+def grid(count: int, height: float, width: float = 3.1) -> tuple[Figure, tuple[int, int]]:
+    """A figure for `count` panels of this size in inches, and its rows and columns."""
+    columns = min(_COLUMNS, count)
+    rows = math.ceil(count / columns)
+    return new_figure(max(width * columns, 6), height * rows + 0.4), (rows, columns)
+
+
+def draw_cases(axes: Sequence[Axes], cases: pd.DataFrame) -> dict[str, int]:
+    """A row a `case` in two panels: accuracy with its 95% interval, and time. Return the rows."""
+    accuracy, seconds = axes
+    rows = {name: row for row, name in enumerate(cases["case"].unique())}
+    methods = in_order(cases["method"], METHODS)
+    for index, method in enumerate(methods):
+        own = select(cases, method=method)
+        height = own["case"].map(rows) + 0.66 * ((index + 0.5) / len(methods) - 0.5)
+        marks: dict[str, Any] = look_of(method).line() | {"linestyle": ""}
+        accuracy.hlines(height, own["accuracy_low"], own["accuracy_high"], color=marks["color"])
+        accuracy.plot(own["accuracy"], height, **marks)
+        seconds.plot(own["seconds"], height, **marks)
+    seconds.sharey(accuracy)
+    seconds.tick_params(labelleft=False)
+    accuracy.set_yticks(range(len(rows)), list(rows))
+    accuracy.set(xlim=(-0.02, 1.02), ylim=(len(rows) - 0.5, -0.5))
+    accuracy.set_xlabel("Share of the true pairs found")
+    log_axis(seconds, "x")
+    seconds.set_xlabel("CPU seconds")
+    return rows
 
 
 def draw_sweep(axes: Axes, points: pd.DataFrame, measure: str) -> None:
@@ -74,7 +107,7 @@ def mark_absent(axes: Axes) -> None:
 
 def log_axis(axes: Axes, which: str) -> None:
     """Make the "x" or "y" axis logarithmic, with plain numbers as its labels."""
-    if not axes.has_data():
+    if not np.isfinite(getattr(axes.dataLim, f"minpos{which}")):
         return
     axes.set(**{f"{which}scale": "log"})
     axes.autoscale_view()

@@ -68,7 +68,7 @@ _LOOKS = {
     "faq": Look("#0077BB", "d", _DOTTED, hollow=True),
     "acdc": Look("#EE7733", "H", _DASH_DOT),
 }
-_SPARE_MARKERS = "dHx+12348"
+_SPARE_MARKERS = "sDPX8^v"
 
 
 def look_of(method: str) -> Look:

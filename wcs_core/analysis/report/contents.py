@@ -1,8 +1,11 @@
 """The report's table of contents. Every sentence about a result is computed from the tables."""
 
+from collections.abc import Iterator
+
 from wcs_core.analysis.findings import findings_of
 from wcs_core.analysis.report import (
     accuracy,
+    comparison,
     custom,
     fairness,
     figures,
@@ -14,7 +17,7 @@ from wcs_core.analysis.report import (
 )
 from wcs_core.analysis.report.blocks import Block, Heading, Paragraph
 from wcs_core.analysis.results import Results
-from wcs_core.analysis.vocabulary import counted
+from wcs_core.analysis.vocabulary import SEARCH, counted
 
 _TERMS = (
     "WCS matches L nodes of an M-node graph to L nodes of an N-node graph by minimising a cost F; "
@@ -27,7 +30,35 @@ _TERMS = (
 
 def report_blocks(results: Results, name: str) -> list[Block]:
     """The whole report of the run called `name`."""
+    return [
+        *(_reproduction if results.reproduces else _comparison)(results, name),
+        *comparison.own_graphs_part(results),
+        *custom.custom_part(results),
+        *comparison.tradeoff_part(results),
+        Heading("Provenance"),
+        *setting.provenance(results),
+    ]
+
+
+def _comparison(results: Results, name: str) -> Iterator[Block]:
+    trials = sum(map(len, results.studies().values()))
+    yield Heading("A comparison of graph matchers", 1)
+    yield Paragraph(
+        f"The run “{name}” has {counted(trials, 'trial')}, in which methods meet the same "
+        "instances. Accuracy is the share of the true pairs that are found, and a time is the CPU "
+        "time of a solve, in all its threads and processes."
+    )
+    yield from (borrowing := list(comparison.borrowing(results)))
+    yield from verdicts.warnings(results)
+    # That part is about speed too, and about none of the user's methods.
+    if not borrowing and SEARCH in set(results.built_in_benchmark["method"]):
+        yield Heading("Search and the peers")
+        yield from peers.benchmark_part(results.built_in_benchmark)
+
+
+def _reproduction(results: Results, name: str) -> list[Block]:
     found = findings_of(results)
+    has_only_own_graphs = results.built_in_benchmark.empty and not results.benchmark.empty
     return [
         Heading("Weighted common subgraph matching: a reproduction", 1),
         Paragraph(
@@ -59,8 +90,5 @@ def report_blocks(results: Results, name: str) -> list[Block]:
         *setting.departures(found.summary),
         Heading("Search and the peers"),
         *peers.search_part(results.trials),
-        *peers.benchmark_part(results.benchmark),
-        *custom.custom_part(results),
-        Heading("Provenance"),
-        *setting.provenance(results),
+        *([] if has_only_own_graphs else peers.benchmark_part(results.built_in_benchmark)),
     ]

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from wcs_core.analysis import custom
-from wcs_core.analysis.figures.custom import group_title
 from wcs_core.analysis.report.blocks import (
     Block,
     Callout,
@@ -17,7 +16,7 @@ from wcs_core.analysis.report.blocks import (
     with_interval,
 )
 from wcs_core.analysis.results import Results
-from wcs_core.analysis.vocabulary import counted, custom_methods, listing, method_label
+from wcs_core.analysis.vocabulary import counted, custom_methods, group_title, listing, method_label
 
 _REASONS_SHOWN = 10
 _LONGEST_OPEN_TABLE = 30
@@ -25,16 +24,16 @@ _LONGEST_OPEN_TABLE = 30
 
 def custom_part(results: Results) -> Iterator[Block]:
     """Each custom method against every other, and its failures."""
-    main = custom.report_studies(results)
-    studies = {**main, "benchmark": results.benchmark}
+    studies = results.studies()
     names = custom_methods(name for trials in studies.values() for name in set(trials["method"]))
     if not names:
         return
+    apart = ", which no verdict depends on" if results.reproduces else ""
     yield Heading("Custom methods")
     yield Paragraph(
-        f"This run adds {listing(f'“{name}”' for name in names)}, which no verdict depends on. "
+        f"This run adds {listing(f'“{name}”' for name in names)}{apart}. "
         "Each is compared with every other method on the instances that both solved, pooled over "
-        "the scenarios. “Ahead” and “behind” need a 95% interval, over runs or image pairs, that "
+        "the scenarios. “Ahead” and “behind” need a 95% interval, over runs or pairs, that "
         "excludes zero. The intervals are not corrected for their number."
     )
     if len(failures := custom.failure_table(studies)):
@@ -56,7 +55,7 @@ def custom_part(results: Results) -> Iterator[Block]:
             [_paired_row(row) for row in paired.itertuples()],
             fold=f"The {len(paired)} comparisons" if len(paired) > _LONGEST_OPEN_TABLE else "",
         )
-    if any(custom_methods(trials["method"]) for trials in main.values()):
+    if results.studies_with_custom_methods():
         yield Picture(
             "custom_differences",
             "Paired differences in accuracy",

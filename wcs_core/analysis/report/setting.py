@@ -104,7 +104,7 @@ def provenance(results: Results) -> Iterator[Block]:
             for stem, record in results.provenance.items()
         ],
     )
-    record = results.provenance["trials"]
+    record = next(iter(results.provenance.values()))
     config = {k: v for k, v in record.get("config", {}).items() if k not in _LOCAL_SETTINGS}
     yield Listing("Package versions", yaml.safe_dump(record.get("packages", {})))
     text = yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True)

@@ -53,15 +53,14 @@ _BASES = {
 def warnings(results: Results) -> Iterator[Block]:
     """What a reader must know before the verdicts: too few runs, failures, mixed versions."""
     runs = runs_per_point(results.trials)
-    if runs < MIN_UNITS:
+    if results.reproduces and runs < MIN_UNITS:
         yield Callout(
             "This run has too few trials to judge the paper's claims.",
             f"It has at most {counted(runs, 'run')} a point and a verdict needs {MIN_UNITS}, so "
             "every verdict is inconclusive. Read the effects as a preview, and run the paper "
             "preset for verdicts.",
         )
-    for study in ("trials", "scaling", "sensitivity", "benchmark"):
-        trials = getattr(results, study)
+    for study, trials in results.studies().items():
         failed = trials[trials["status"] != "ok"]
         if len(failed):
             causes = failed.groupby(["method", "status"]).size().items()
