@@ -7,6 +7,6 @@ usage:
     flags: --cores all
   software-stack-deployment:
     conda: true # The flag is accepted, and builds nothing.
-    singularity: false
-    singularity+conda: false
+    apptainer: false
+    apptainer+conda: false
   report: true

@@ -29,8 +29,11 @@ rule archive:
         whole_report,
     log:
         LOGS / "archive.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    params:
+        wcs_step="archive",
     script:
         STEP
 
@@ -39,9 +42,12 @@ rule redraw:
     """Write the report from reports/<name>/data/, with no trial and no data set."""
     log:
         LOGS / "redraw.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: workflow.cores
+    params:
+        wcs_step="redraw",
     script:
         STEP
 
@@ -52,8 +58,11 @@ rule publish:
         whole_report,
     log:
         LOGS / "publish.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    params:
+        wcs_step="archive",
     script:
         STEP
 

@@ -27,7 +27,8 @@ def replay(
     run_custom: Annotated[
         bool,
         typer.Option(
-            "--run-custom", help="Run the custom method that the row names. Read its code first."
+            "--run-custom",
+            help="Run the row's custom method or generator. Read it first.",
         ),
     ] = False,
 ) -> None:
@@ -38,10 +39,11 @@ def replay(
       wcs replay results/quick/trials.parquet
       wcs replay results/quick/trials.parquet 17
     """
+    from wcs_core.experiments.instances.network_set import GraphSet
     from wcs_core.experiments.plan.spec import TrialSpec
+    from wcs_core.experiments.plan.studies import read_custom
     from wcs_core.experiments.results.table_format import read_table
     from wcs_core.experiments.steps.data_sets import load_data_sets
-    from wcs_core.experiments.trials.custom.sources import read_method
     from wcs_core.experiments.trials.trial import RESULT_COLUMNS, run_trial
 
     trials, provenance = read_table(table)
@@ -57,20 +59,26 @@ def replay(
         raise InputError(f"{table} has the rows 0 to {len(trials) - 1}, and no row {row}.")
 
     spec = TrialSpec.from_json(trials["spec"].iloc[row])
+    config = {**provenance["config"], "data_dir": data_dir}
+    generator = config.get("custom_datasets", {}).get(spec.dataset)
+    code = [repr(target) for target in (spec.custom and spec.custom.target, generator) if target]
+    if code and not run_custom:
+        raise InputError(
+            f"Row {row} is a trial of the custom code {' and '.join(code)}. Replaying it runs "
+            "that code: if you trust it, add --run-custom."
+        )
     if spec.custom:
-        if not run_custom:
-            raise InputError(
-                f"Row {row} is a trial of the custom method {spec.custom.target!r}. Replaying it "
-                "runs that code: if you trust it, add --run-custom."
-            )
-        method = read_method(spec.custom.target)
+        method = read_custom(spec.custom.target)
         if method != spec.custom:
             typer.echo(f"Note: the code of {method.target!r} differs from that run's.", err=True)
         spec = replace(spec, custom=method)
-    config = {**provenance["config"], "data_dir": data_dir}
     data_sets = load_data_sets(config, [spec.dataset], download=False)
-    if any(found.digest != spec.instance.image_digest for found in data_sets.values()):
-        typer.echo(f"Note: the data of {spec.dataset!r} differs from that run's.", err=True)
+    for found in data_sets.values():
+        data = found.pairs.get(spec.instance.pair) if isinstance(found, GraphSet) else found
+        if data is None:
+            raise InputError(f"{spec.dataset!r} no longer has the pair {spec.instance.pair!r}.")
+        if data.digest != spec.instance.image_digest:
+            typer.echo(f"Note: the data of {spec.dataset!r} differs from that run's.", err=True)
     faulthandler.enable(_STANDARD_ERROR)  # A trial that killed its worker should say where.
     try:
         replayed = run_trial(spec, data_sets)

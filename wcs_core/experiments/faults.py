@@ -1,6 +1,7 @@
 """The error that stops a sweep, and telling the user."""
 
 import sys
+import traceback
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,11 @@ def say(message: str) -> None:
     """Print to standard error. A closed pipe or a full log must not stop a run."""
     with suppress(OSError):
         print(f"{message}\n", end="", file=sys.stderr, flush=True)  # One write: steps overlap.
+
+
+def one_line(error: BaseException) -> str:
+    """An exception's type, message and notes."""
+    return " ".join("".join(traceback.format_exception_only(error)).split())
 
 
 def write_failure(path: Path, error: OSError) -> SweepError:

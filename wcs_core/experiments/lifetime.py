@@ -1,9 +1,7 @@
 """Tying each process of a run to the one above it, so that `kill -9` leaves no orphan."""
 
-import ctypes
 import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -15,12 +13,28 @@ import psutil
 
 OWNER_VARIABLE = "WCS_OWNER_PID"
 _POLL_SECONDS = 0.5
-_PR_SET_PDEATHSIG = 1
+_STEP_SCRIPT = ".step.py"  # How Snakemake names its copy of workflow/scripts/step.py.
 
 
 def own_steps() -> None:
     """Make this Snakemake process the owner of its steps, which stop when it has gone."""
     os.environ[OWNER_VARIABLE] = str(os.getpid())
+
+
+def stop_steps() -> None:
+    """Stop the owner's steps, and any that it is just starting."""
+
+    def keep_stopping() -> None:
+        while True:
+            for process in psutil.Process().children(recursive=True):
+                with suppress(psutil.Error):
+                    program, *arguments = process.cmdline() or [""]
+                    # Not the shell around it, which Snakemake would take for the step's end.
+                    if "python" in program and arguments and arguments[-1].endswith(_STEP_SCRIPT):
+                        process.terminate()
+            time.sleep(_POLL_SECONDS)
+
+    threading.Thread(target=keep_stopping, daemon=True).start()
 
 
 @contextmanager
@@ -62,21 +76,6 @@ def children_deaf_to_ctrl_c() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous)
-
-
-def die_with_parent(parent: int) -> None:
-    """End this process when process `parent`, which started it, ends."""
-    if sys.platform == "linux":
-        # The kernel does it, so it works even while a trial holds the GIL.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(_POLL_SECONDS)
-        os._exit(1)
-
-    if sys.platform != "linux" or os.getppid() != parent:
-        threading.Thread(target=watch, daemon=True).start()
 
 
 def _watch_owner(pid: int, stopping: threading.Event) -> None:

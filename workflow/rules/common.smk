@@ -2,9 +2,15 @@ from snakemake.utils import min_version
 
 from wcs_core.analysis import names
 from wcs_core.experiments.bundle import workflow_root
-from wcs_core.experiments.plan.studies import REPORT_STUDIES, STUDIES
+from wcs_core.experiments.plan.series import (
+    OWN_GRAPH_KEYS,
+    REPORT_STUDIES,
+    STUDIES,
+    has_trials,
+    reproduces,
+)
 from wcs_core.experiments.results.run_files import RunFiles
-from wcs_core.experiments.steps.launch import guard_execution
+from wcs_core.experiments.steps.launch import guard_execution, is_module
 from wcs_core.experiments.steps.messages import say_how_it_ended, warn_before_replacing
 from wcs_core.experiments.steps.triggers import code_trigger, study_trigger
 from wcs_core.experiments.steps.workflow_config import workflow_config
@@ -16,14 +22,21 @@ config = workflow_config(workflow)
 RUN = RunFiles(config["name"])
 LOGS = RUN.results / "logs"
 STEP = str(workflow_root() / "workflow" / "scripts" / "step.py")
-ENVIRONMENT = str(workflow_root() / "environment.yml")
+IS_MODULE = is_module(workflow)
+# Steps run in Snakemake's own environment, also where an importing workflow uses conda.
+ENVIRONMENT = None if IS_MODULE else str(workflow_root() / "environment.yml")
 
+REPRODUCES = reproduces(config)
 STUDY_RESULTS = [
-    *(RUN.results / f"{study}.parquet" for study in REPORT_STUDIES),
-    RUN.results / "linear_steps.parquet",
-    RUN.results / "bias.parquet",
-    RUN.results / "examples.npz",
+    RUN.results / f"{study}.parquet"
+    for study in REPORT_STUDIES
+    if REPRODUCES or has_trials(config, study)
 ]
+if REPRODUCES:
+    STUDY_RESULTS += [
+        RUN.results / name
+        for name in ("linear_steps.parquet", "bias.parquet", "examples.npz")
+    ]
 BENCHMARK_RESULTS = RUN.results / "benchmark.parquet"
 
 guard_execution(workflow, RUN)
@@ -57,12 +70,20 @@ def figures(stems):
     ]
 
 
+def pages():
+    return [captioned(RUN.report / "index.html", "Report"), RUN.report / "README.md"]
+
+
 def covered_results(wildcards):
     """The report covers the studies and the benchmark once each has been run or asked for."""
+    # A module cannot tell from the targets which of its files are wanted.
+    if IS_MODULE or not REPRODUCES:
+        return [*STUDY_RESULTS, BENCHMARK_RESULTS]
     targets = [Path(target).name for target in workflow.dag_settings.targets] or ["all"]
     of_benchmark = ["benchmark" in target for target in targets]
     studies = not all(of_benchmark) or STUDY_RESULTS[0].exists()
     benchmark = any(of_benchmark) or "publish" in targets or BENCHMARK_RESULTS.exists()
+    benchmark |= any(key in config for key in OWN_GRAPH_KEYS)
     return STUDY_RESULTS * studies + [BENCHMARK_RESULTS] * benchmark
 
 
@@ -70,7 +91,7 @@ def whole_report(wildcards):
     """Name the results too, so that a committed report never passes for a finished run."""
     results = covered_results(wildcards)
     files = [*results, RUN.draft]
-    if STUDY_RESULTS[0] in results:
+    if REPRODUCES and STUDY_RESULTS[0] in results:
         files += rules.write_report.output
     if BENCHMARK_RESULTS in results:
         files += rules.draw_benchmark.output

@@ -8,10 +8,12 @@ rule sweep:
         study="|".join(STUDIES),
     # Sweeps go first because each begins by checking the data.
     priority: 1
+    localrule: True
     conda:
         ENVIRONMENT
     threads: workflow.cores
     params:
+        wcs_step="sweep",
         depends_on=sweep_trigger,
     script:
         STEP
@@ -23,9 +25,11 @@ rule linear_steps:
         RUN.results / "linear_steps.parquet",
     log:
         LOGS / "linear_steps.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
+        wcs_step="linear_steps",
         settings=config.get("linear_steps"),
         skipped="linear_steps" in config.get("skip", []),
         seed=config["seed"],
@@ -44,9 +48,11 @@ rule bias:
         RUN.results / "bias.parquet",
     log:
         LOGS / "bias.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
+        wcs_step="bias",
         settings=config.get("bias"),
         skipped="bias" in config.get("skip", []),
         seed=config["seed"],
@@ -65,9 +71,11 @@ rule examples:
         RUN.results / "examples.npz",
     log:
         LOGS / "examples.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
+        wcs_step="examples",
         seed=config["seed"],
         code=code_trigger(
             "solvers",

@@ -6,9 +6,11 @@ rule draw:
         directory(RUN.draft),
     log:
         LOGS / "draw.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
+        wcs_step="draw",
         code=code_trigger("analysis"),
     script:
         STEP
@@ -20,15 +22,17 @@ rule write_report:
         STUDY_RESULTS,
         RUN.draft,
     output:
-        captioned(RUN.report / "index.html", "Report"),
-        RUN.report / "README.md",
+        pages() if REPRODUCES else [],
         tables(names.TABLES + names.CLAIM_TABLES),
         figures(names.FIGURES),
     log:
         LOGS / "write_report.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: workflow.cores
+    params:
+        wcs_step="install_draft",
     script:
         STEP
 
@@ -38,13 +42,17 @@ rule draw_benchmark:
         BENCHMARK_RESULTS,
         RUN.draft,
     output:
+        [] if REPRODUCES else pages(),
         tables(names.BENCHMARK_TABLES),
         figures(names.BENCHMARK_FIGURES),
     log:
         LOGS / "draw_benchmark.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: workflow.cores
+    params:
+        wcs_step="install_draft",
     script:
         STEP
 

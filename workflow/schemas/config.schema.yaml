@@ -82,7 +82,7 @@ properties:
   skip: *names
   image_pairs:
     type: object
-    propertyNames:
+    propertyNames: &data_set_name
       description: a data set name (a letter, then letters, digits, "_" and "-")
       pattern: ^[A-Za-z][A-Za-z0-9_-]*$
     additionalProperties:
@@ -93,18 +93,56 @@ properties:
         additionalProperties: false
         required: [left, right, points]
         properties: {left: *file, right: *file, points: *file}
+  graph_pairs:
+    type: object
+    propertyNames: *data_set_name
+    additionalProperties:
+      type: array
+      minItems: 1
+      items:
+        type: object
+        additionalProperties: false
+        required: [g, h, truth]
+        properties:
+          g: *file
+          h: *file
+          truth: *file
+          # As the flags of `wcs match`.
+          format: &word {type: string}
+          header: &switch {enum: [true, false, "true", "false", "True", "False", "yes", "no"]}
+          directed: *switch
+          duplicates: *word
+          decimal: *word
+          encoding: *word
+          weight: *word
+          names: *word
+  custom_datasets:
+    type: object
+    propertyNames: *data_set_name
+    additionalProperties: {type: string}
+  compare_with:
+    type: [string, object]
+    additionalProperties: false
+    required: [run]
+    properties: {run: *file, time_again: {type: boolean}}
   custom_methods:
     type: object
     propertyNames:
       description: a method name (a letter, then letters, digits, "_" and "-")
       type: string
       pattern: ^[A-Za-z][A-Za-z0-9_-]*$
-    additionalProperties: {type: string}
+    additionalProperties:
+      type: [string, object]
+      additionalProperties: false
+      required: [command]
+      properties:
+        command: {type: string, pattern: \S, description: a command}
+        env: {type: object, additionalProperties: {type: [string, number]}}
+        files: {type: array, items: *file}
   defaults: {$ref: "#/$defs/settings"}
   studies:
     type: object
     additionalProperties: false
-    required: [trials]
     properties: {trials: *study, scaling: *study, sensitivity: *study, benchmark: *study}
   linear_steps:
     type: object

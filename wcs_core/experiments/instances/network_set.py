@@ -1,7 +1,8 @@
 """A pair of real networks with known partners, and the instances drawn from it."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from scipy import sparse
 from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.instance import Instance
 
-# Larger networks stay sparse, which only `search` can work with.
+# Larger networks stay sparse, which of the built-in methods only `search` can work with.
 MAX_DENSE_NODES = 5000
 
 
@@ -54,6 +55,23 @@ class NetworkSet:
                 digest.update(part.astype("<f8").tobytes())
         digest.update(self.truth.astype("<i8").tobytes())
         return digest.hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class GraphSet:
+    """A user's own pairs of graphs, by name."""
+
+    pairs: Mapping[str, NetworkSet]
+
+    def instance(self, name: str, kept: float, rng: np.random.Generator) -> Instance:
+        """Draw from one pair. A lone pair goes unnamed, so that intervals are over its runs."""
+        instance = network_instance(self.pairs[name], kept, rng)
+        return replace(instance, pair=name) if len(self.pairs) > 1 else instance
+
+
+def drawn_name(x: float, run: int) -> str:
+    """The name of a generator's pair."""
+    return f"x = {x:.12g}, run {run}"
 
 
 def network_instance(network: NetworkSet, kept: float, rng: np.random.Generator) -> Instance:

@@ -15,11 +15,20 @@ import yaml
 from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import PRESETS, workflow_root
 from wcs_core.experiments.plan.yaml_file import read_mapping, typed
+from wcs_core.experiments.results.published import Comparison
 
 Config = dict[str, Any]
 
 # Names, paths and accounts stay text even when they look like numbers.
-_TEXT_KEYS = ("name", "extends", "data_dir", "image_pairs", "cluster")
+_TEXT_KEYS = (
+    "name",
+    "extends",
+    "data_dir",
+    "image_pairs",
+    "graph_pairs",
+    "custom_methods",
+    "cluster",
+)
 _NO_BASE = "none"
 
 
@@ -76,6 +85,11 @@ def _read(path: Path) -> Config:
 
 
 def _extend(changes: Config, ancestors: tuple[Path, ...]) -> Config:
+    if "extends" not in changes and "compare_with" in changes:
+        _check_schema(
+            {"name": "any", "seed": 0, "studies": {}, "compare_with": changes["compare_with"]}
+        )
+        return merge(Comparison.of(changes["compare_with"]).base_config(), changes)
     base = str(changes.pop("extends", "quick"))
     if base == _NO_BASE:
         return changes

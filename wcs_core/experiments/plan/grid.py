@@ -49,13 +49,22 @@ def grid_points(settings: Mapping[str, Any]) -> list[Point]:
 def network_points(settings: Mapping[str, Any], whole: Sizes) -> list[Point]:
     """The points of a scenario on a network, where x is the share of nodes that each side keeps."""
     shares = _grid_values(settings["x"])
-    for x in shares:
-        if not 0 < x <= 1 or whole.keeping(x).L < 1:
-            raise InputError(
-                "on a network, x is the share of its nodes that each side keeps: at most 1, and "
-                f"enough to leave a pair, but x = {x:g}"
-            )
-    return [Point(x, *whole.keeping(x), noise=math.nan, density=math.nan) for x in shares]
+    return [Point(x, *kept_sizes(whole, x), noise=math.nan, density=math.nan) for x in shares]
+
+
+def kept_sizes(whole: Sizes, x: float) -> Sizes:
+    """What the share x leaves of a pair of networks."""
+    if not 0 < x <= 1 or whole.keeping(x).L < 1:
+        raise InputError(
+            "on a network, x is the share of its nodes that each side keeps: at most 1, and "
+            f"enough to leave a pair, but x = {x:g}"
+        )
+    return whole.keeping(x)
+
+
+def unsized_points(settings: Mapping[str, Any]) -> list[Point]:
+    """The points of a scenario on a user's graphs, whose sizes only the data can tell."""
+    return [Point(x, 0, 0, 0, math.nan, math.nan) for x in _grid_values(settings["x"])]
 
 
 def _tidy(number: float) -> float:

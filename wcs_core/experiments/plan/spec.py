@@ -15,7 +15,7 @@ import pyarrow as pa
 SYNTHETIC = "synthetic"
 
 # Format 1 lacks these fields. Leaving out their defaults keeps its instances' digests.
-_STATED_WHEN_SET = ("outlier_range", "kept")
+_STATED_WHEN_SET = ("outlier_range", "kept", "pair")
 
 LABEL_COLUMNS: dict[str, pa.DataType] = {
     "dataset": pa.string(),
@@ -65,10 +65,19 @@ class InstanceSpec:
     outlier_range: float = 1.0
     # Networks only: the share of its nodes that each side keeps.
     kept: float | None = None
+    # A user's own graphs only: which pair of the set.
+    pair: str = ""
     # Image sets only: the fields of an ImageModel.
     image_model: dict[str, Any] | None = None
-    # The content hash of the image set or network.
+    # The content hash of the image set, or of the pair of networks.
     image_digest: str = ""
+
+    @property
+    def maker(self) -> str:
+        """The module of `instances` that draws it."""
+        if self.dataset == SYNTHETIC:
+            return "synthetic"
+        return "image_instances" if self.kept is None else "network_set"
 
     def fields(self) -> dict[str, Any]:
         """Return the identity as JSON data."""
@@ -108,6 +117,19 @@ class CustomMethod:
 
 
 @dataclass(frozen=True)
+class CustomCommand:
+    """A user's program: its entry in the config, and the hash of its files.
+
+    It runs in `folder`, where each of `files` must still have its hash. A table holds neither.
+    """
+
+    target: Mapping[str, Any]
+    digest: str
+    folder: Path = field(default=Path(), compare=False)
+    files: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
 class TrialSpec:
     """One method on one instance, and the place of its row in a table."""
 
@@ -116,7 +138,7 @@ class TrialSpec:
     options: dict[str, Any] = field(default_factory=dict)
     measure_memory: bool = False
     size_given: bool = True
-    custom: CustomMethod | None = None
+    custom: CustomMethod | CustomCommand | None = None
     # Labels: they place the row and never change the result.
     problem: str = "wcs"
     scenario: str = "noise"
@@ -164,7 +186,8 @@ class TrialSpec:
         """Read the `spec` column of a trial table. This imports nothing that it names."""
         stored = json.loads(text)
         if custom := stored.get("custom"):
-            stored["custom"] = CustomMethod(custom["target"], custom["digest"])
+            kind = CustomMethod if isinstance(custom["target"], str) else CustomCommand
+            stored["custom"] = kind(custom["target"], custom["digest"])
         return cls(**{**stored, "instance": InstanceSpec(**stored["instance"])})
 
     def _call(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import filecmp
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from wcs_core.errors import InputError
 
 # Whatever else is at the top of a report folder is the user's.
 _DRAWN = ("index.html", "README.md", "figures", "tables")
+_RESULT_STEMS = ("trials", "scaling", "sensitivity", "linear_steps", "bias", "examples")
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,15 @@ class RunFiles:
             self._set_archive_aside()
         incoming.rename(self.archive)
 
+    def drop_results_other_than(self, wanted: Collection[Path]) -> None:
+        """Remove what an earlier config left under this name. Its trials stay in the store."""
+        for path in set(_result_files(self.results)).difference(wanted):
+            if path.stem in _RESULT_STEMS:
+                path.unlink()
+
     def check_archive(self) -> None:
-        if not (self.archive / "trials.parquet").is_file():
-            archived = sorted(
-                path.parts[1] for path in Path().glob("reports/*/data/trials.parquet")
-            )
+        if not _result_files(self.archive):
+            archived = sorted(path.parts[1] for path in Path().glob("reports/*/data/*.parquet"))
             advice = f"add `--config name={archived[0]}`" if archived else "run `archive` first"
             raise InputError(f"{self.archive} holds no trials.parquet to redraw from; {advice}.")
 

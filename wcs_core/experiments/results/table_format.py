@@ -27,7 +27,8 @@ def read_table(path: Path | str) -> tuple["pd.DataFrame", dict[str, Any]]:
 
     The provenance has `config`, `created`, and the `commit`, `packages` and `cpu` of the
     process that wrote the table. `computed_on` lists those three for the workers that computed
-    the rows, which may be other machines or earlier runs.
+    the rows, which may be other machines or earlier runs. `borrowed`, if it is there, has the
+    `run`, `commit` and `cpu` from which the rows of its `methods` were copied.
     """
     try:
         with pq.ParquetFile(path) as file:
@@ -52,6 +53,7 @@ def write_parts(
     path: Path,
     config: Mapping[str, Any],
     computed_on: Sequence[Mapping[str, Any]],
+    borrowed: Mapping[str, Any] | None = None,
 ) -> None:
     """Write a table part by part, so that it never has to be in memory as a whole."""
     provenance = {
@@ -59,6 +61,7 @@ def write_parts(
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         **environment(),
         "computed_on": computed_on,
+        **({"borrowed": borrowed} if borrowed else {}),
     }
     stamped = schema.with_metadata(
         {

@@ -1,21 +1,23 @@
-"""Load the image sets and networks that a run's studies use, before any trial."""
+"""Load the image sets, networks and users' graphs that a run's studies use, before any trial."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
+from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import ensure_available, load_dataset, load_network
-from wcs_core.experiments.instances.image_set import ImageSet
-from wcs_core.experiments.instances.network_set import NetworkSet
 from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.experiments.instances.own_graphs import load_graph_pairs
 from wcs_core.experiments.instances.own_pairs import load_image_pairs
 from wcs_core.experiments.plan.checks import check_custom_calls, check_supply
 from wcs_core.experiments.plan.config import Config
+from wcs_core.experiments.plan.series import key_of_own_set, series_of
 from wcs_core.experiments.plan.spec import SYNTHETIC
-from wcs_core.experiments.plan.studies import series_of
+from wcs_core.experiments.plan.studies import DataSet
+from wcs_core.experiments.trials.custom.generator import generate
 
 
-def data_sets_for(config: Config, studies: Iterable[str]) -> dict[str, ImageSet | NetworkSet]:
+def data_sets_for(config: Config, studies: Iterable[str]) -> dict[str, DataSet]:
     """Fetch, check and read every set of these studies, and see that their trials can start."""
     check_custom_calls(config)
     studies = list(studies)
@@ -26,17 +28,34 @@ def data_sets_for(config: Config, studies: Iterable[str]) -> dict[str, ImageSet 
     return data_sets
 
 
-def load_data_sets(
-    config: Config, names: Iterable[str], download: bool
-) -> dict[str, ImageSet | NetworkSet]:
-    """Read the named sets, built-in or the user's own."""
-    own, data_dir = config.get("image_pairs", {}), config["data_dir"]
-    wanted = sorted(set(names) - {SYNTHETIC})
-    ensure_available([name for name in wanted if name not in own], data_dir, download)
+def load_data_sets(config: Config, names: Iterable[str], download: bool) -> dict[str, DataSet]:
+    """Read the named sets, built-in or the user's own. A generator's code is run."""
+    keys = {name: key_of_own_set(config, name) for name in sorted(set(names) - {SYNTHETIC})}
+    ensure_available([name for name, key in keys.items() if not key], config["data_dir"], download)
+    data_sets: dict[str, DataSet] = {}
+    for name, key in keys.items():
+        if not key:
+            load = load_network if name in NETWORKS else load_dataset
+            data_sets[name] = load(name, config["data_dir"])
+            continue
+        try:
+            data_sets[name] = _own_set(config, key, name)
+        except InputError as error:
+            raise InputError(f"Config key `{key}.{name}`: {error}") from error
+    return data_sets
 
-    def load(name: str) -> ImageSet | NetworkSet:
-        if name in own:
-            return load_image_pairs(name, own[name])
-        return (load_network if name in NETWORKS else load_dataset)(name, data_dir)
 
-    return {name: load(name) for name in wanted}
+def _own_set(config: Config, key: str, name: str) -> DataSet:
+    entry = config[key][name]
+    if key == "image_pairs":
+        return load_image_pairs(name, entry)
+    if key == "graph_pairs":
+        return load_graph_pairs(entry)
+    draws = {
+        (point.x, run)
+        for series in series_of(config, "benchmark")
+        if series.dataset == name
+        for point in series.points()
+        for run in range(int(series.settings["runs"]))
+    }
+    return generate(entry, config["seed"], sorted(draws))

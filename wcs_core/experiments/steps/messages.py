@@ -1,18 +1,35 @@
 """What a run says on the terminal. Snakemake's full account stays in .snakemake/log/."""
 
 import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.logging import ColorizingTextHandler, logger
 
+from wcs_core.errors import InputError
 from wcs_core.experiments.faults import say
 from wcs_core.experiments.results.run_files import RunFiles
 
-_INSTALLING_RULES = {"write_report", "draw_benchmark"}
-_ARCHIVING_RULES = {"archive", "publish"}
 _WORTH_SAYING = (NOTHING_TO_BE_DONE_MSG, "provenance/metadata")
-_EARLY_OUTPUTS = "were not present when the DAG was created"
+_NO_NEWS = re.compile(
+    # The first rule to install a draft brings the other's outputs too.
+    r"were not present when the DAG was created"
+    # A step that failed or was stopped has said why.
+    r"|\.step\.py' (returned non-zero exit status (1|130)\.|died with <Signals\.SIGTERM)"
+)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End on bad input with its sentence. Snakemake would put stack lines around it."""
+    try:
+        yield
+    except InputError as error:
+        say(f"Error: {error}")
+        raise SystemExit(1) from None
 
 
 def shorten_terminal_output(workflow: Any) -> None:
@@ -20,9 +37,7 @@ def shorten_terminal_output(workflow: Any) -> None:
 
     def is_news(record: logging.LogRecord) -> bool:
         message = str(record.msg)
-        # A failed step has given its reason, and the first rule to install a draft brings the
-        # other's outputs too.
-        if getattr(record, "event", None) == "job_error" or _EARLY_OUTPUTS in message:
+        if getattr(record, "event", None) == "job_error" or _NO_NEWS.search(message):
             return False
         return record.levelno >= logging.WARNING or any(text in message for text in _WORTH_SAYING)
 
@@ -35,7 +50,7 @@ def shorten_terminal_output(workflow: Any) -> None:
 def warn_before_replacing(workflow: Any, run: RunFiles) -> None:
     """Say so if this run will replace a report that has its data beside it."""
     rules = _rules_to_run(workflow)
-    if run.archive.is_dir() and rules & _INSTALLING_RULES:
+    if run.archive.is_dir() and "install_draft" in rules.values():
         say(
             f"{run.report}/ holds a published report, which this run will replace whole once it "
             "has drawn its own. To keep it, give this run another name: `--config name=mine`."
@@ -49,13 +64,13 @@ def say_how_it_ended(workflow: Any, run: RunFiles) -> None:
     if "redraw" not in rules:
         for note in run.notes():
             say(note)
-    if not rules & {*_INSTALLING_RULES, *_ARCHIVING_RULES, "redraw"}:
+    if {"install_draft", "archive", "redraw"}.isdisjoint(rules.values()):
         say(f"The results are in {run.results}/.")
-    elif (page := run.report / "index.html").is_file():
-        say(f"The report is {page}.")
     else:
-        say(f"The benchmark's tables and figures are in {run.report}/.")
+        say(f"The report is {run.report / 'index.html'}.")
 
 
-def _rules_to_run(workflow: Any) -> set[str]:
-    return {step.rule.name for step in workflow.dag.needrun_jobs(exclude_finished=False)}
+def _rules_to_run(workflow: Any) -> dict[str, str | None]:
+    """Each rule's name, with that of its step."""
+    jobs = workflow.dag.needrun_jobs(exclude_finished=False)
+    return {job.rule.name: job.rule.params.get("wcs_step") for job in jobs}

@@ -29,6 +29,7 @@ class Step:
     """What a rule is given."""
 
     config: dict[str, Any]
+    inputs: list[Path]
     outputs: list[Path]
     cores: int
 
@@ -53,27 +54,41 @@ class Step:
 def sweep(step: Step) -> None:
     """Compute the trials of a study that the store lacks, and write its table."""
     from wcs_core.experiments.cluster.settings import ClusterSettings
-    from wcs_core.experiments.plan.studies import REPORT_STUDIES, absent_peers, plan
+    from wcs_core.experiments.plan.series import REPORT_STUDIES
+    from wcs_core.experiments.plan.studies import absent_methods, plan
+    from wcs_core.experiments.results.published import comparison_of
     from wcs_core.experiments.steps.data_sets import data_sets_for
+    from wcs_core.experiments.sweep.borrowed import Borrowed
     from wcs_core.experiments.sweep.driver import run_sweep
 
     config, study = step.config, step.outputs[0].stem
     # Whichever study starts first checks the data of all, so that a gap costs no trial.
     image_sets = data_sets_for(config, REPORT_STUDIES if study in REPORT_STUDIES else [study])
-    if absent := absent_peers(config, study):
+    if absent := absent_methods(config, study):
         say(
             f"Not installed, so left out of the {study}: {', '.join(absent)}. "
-            "They come with the `peers` extra."
+            "The peers come with the `peers` extra."
         )
+    comparison, borrowed = comparison_of(config), None
+    if comparison and not comparison.time_again:
+        borrowed = Borrowed(comparison, study, own=config["custom_methods"])
+    available = borrowed.available if borrowed else iter
     run_sweep(
-        lambda: plan(config, study, image_sets),
+        lambda: available(plan(config, study, image_sets)),
         image_sets,
         store=STORE,
         output=step.outputs[0],
         cluster=ClusterSettings.from_config(config.get("cluster", {})),
         cores=step.cores,
         config=step.science,
+        borrowed=borrowed,
     )
+    if borrowed and borrowed.lacking:
+        counts = ", ".join(f"{count:,} on {name}" for name, count in borrowed.lacking.items())
+        say(
+            f"Rivals' trials that the published {study} lacks were left out: {counts}. "
+            "`compare_with: {run: FOLDER, time_again: true}` computes all the rivals here."
+        )
 
 
 def linear_steps(step: Step) -> None:
@@ -100,6 +115,10 @@ def examples(step: Step) -> None:
 
 
 def draw(step: Step) -> None:
+    from wcs_core.experiments.plan.series import reproduces
+
+    if not reproduces(step.config):
+        step.run.drop_results_other_than(step.inputs)
     _draw(step.run.results, step.run.draft)
 
 
@@ -123,32 +142,27 @@ def _draw(results: Path, report: Path) -> None:
     from wcs_core.analysis import outputs
 
     say("Drawing the tables, figures and report.")
-    if (results / "benchmark.parquet").is_file():
-        outputs.write_benchmark(results, report)
-    if (results / "trials.parquet").is_file():
-        outputs.write_tables(results, report)
-        outputs.write_claims(results, report)
-        outputs.write_figures(results, report)
-        outputs.write_report(results, report)
+    outputs.write_all(results, report)
 
 
-_STEP_OF_RULE: dict[str, Callable[[Step], None]] = {
-    **{step.__name__: step for step in (sweep, linear_steps, bias, examples, draw, redraw)},
-    **dict.fromkeys(("write_report", "draw_benchmark"), install_draft),
-    **dict.fromkeys(("archive", "publish"), archive),
+_STEPS: dict[str, Callable[[Step], None]] = {
+    step.__name__: step
+    for step in (sweep, linear_steps, bias, examples, draw, install_draft, archive, redraw)
 }
 
 
 def main(snakemake: Any) -> int:
     """Run a rule's step. A failure that the user can put right prints a sentence, and no more."""
-    log, perform = Path(snakemake.log[0]), _STEP_OF_RULE[snakemake.rule]
+    # Not by the rule's name, which a workflow that imports it may change.
+    log, perform = Path(snakemake.log[0]), _STEPS[snakemake.params.wcs_step]
     # Snakemake does the same for OMP_NUM_THREADS and its kin.
     os.environ["NUMBA_NUM_THREADS"] = str(snakemake.threads)
     try:
         log.write_bytes(b"")
         # A sweep has a cluster to close, so it handles interruptions itself.
         with nullcontext() if perform is sweep else interruptible():
-            perform(Step(snakemake.config, list(map(Path, snakemake.output)), snakemake.threads))
+            inputs, outputs = list(map(Path, snakemake.input)), list(map(Path, snakemake.output))
+            perform(Step(snakemake.config, inputs, outputs, snakemake.threads))
     except KeyboardInterrupt:
         return 130
     except Exception as error:

@@ -6,36 +6,57 @@ They follow content, not file times, so a checkout of the same code reruns nothi
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
+from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import PACKAGE
+from wcs_core.experiments.instances.own_graphs import PARTS, expanded
 from wcs_core.experiments.plan.config import Config
+from wcs_core.experiments.plan.series import key_of_own_set, series_of
 from wcs_core.experiments.plan.spec import digest_of
-from wcs_core.experiments.plan.studies import absent_peers, custom_digests, series_of
+from wcs_core.experiments.plan.studies import absent_methods, custom_digests
+from wcs_core.experiments.results.published import comparison_of
+from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.experiments.trials.fingerprint import all_code
+from wcs_core.io.packing import split_part
 
 
 def study_trigger(config: Config, study: str) -> str:
-    """Hash the study's settings, the user's image files, and the code that trials run."""
+    """Hash the study's settings, the user's data, and the code that trials run."""
     series = list(series_of(config, study))
-    own_sets = config.get("image_pairs", {})
-    own_files = [
-        (path, _file_digest(Path(path).expanduser()))
-        for name in sorted(own_sets.keys() & {one.dataset for one in series})
-        for pair in own_sets[name]
-        for path in pair.values()
-    ]
+    comparison = comparison_of(config)
+    published = comparison and comparison.table(study)
     return digest_of(
         [
             [(one.name, one.dataset, one.variant, one.methods, one.settings) for one in series],
-            absent_peers(config, study),
+            absent_methods(config, study),
             custom_digests(config, study),
             config["seed"],
-            own_files,
+            {name: list(_own_data(config, name)) for name in {one.dataset for one in series}},
+            [config.get("compare_with"), published and _file_digest(published)],
             all_code(),
-            code_trigger("experiments/plan/studies.py", "experiments/plan/grid.py"),
+            code_trigger(
+                *(f"experiments/plan/{name}.py" for name in ("studies", "series", "grid"))
+            ),
         ]
     )
+
+
+def _own_data(config: Config, name: str) -> Iterator[object]:
+    """What decides a data set of the user's. A built-in one has checksums."""
+    if not (key := key_of_own_set(config, name)):
+        return
+    yield (entry := config[key][name])
+    if key == "custom_datasets":
+        yield read_method(entry).digest
+    elif key == "image_pairs":
+        yield [_file_digest(Path(path).expanduser()) for pair in entry for path in pair.values()]
+    else:
+        with suppress(InputError):  # The step that reads them says so.
+            for label, pair in expanded(entry):
+                yield label, [_file_digest(split_part(pair[part])[0]) for part in PARTS]
 
 
 def code_trigger(*parts: str) -> str:

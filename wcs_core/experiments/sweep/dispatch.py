@@ -4,6 +4,7 @@ The driver names the worker of each task itself. That way only workers whose cod
 checked get trials, and when one disappears it is known which trials it had.
 """
 
+import concurrent.futures
 import pickle
 import queue
 import time
@@ -20,7 +21,7 @@ from distributed import Future, KilledWorker
 from wcs_core.experiments.cluster.connect import Cluster
 from wcs_core.experiments.faults import RESUME_HINT, SweepError
 from wcs_core.experiments.sweep.backlog import CHUNK_SECONDS, LOSSES_TO_BLAME, Backlog, Pending
-from wcs_core.experiments.sweep.trial_process import Assignment, Outcome
+from wcs_core.experiments.sweep.trial_process import SAME_CODE, Assignment, Outcome
 from wcs_core.experiments.sweep.worker import enrol, run_chunk
 
 _CENSUS_SECONDS = 1.0
@@ -28,6 +29,10 @@ _FETCH_SECONDS = 30.0
 _ENROL_ATTEMPTS = 5
 # Failures that say a process or connection went away, not that the worker is unfit.
 _ACCIDENTS = (ConnectionError, TimeoutError, KilledWorker)
+_ONE_WAY = (
+    "it reaches the scheduler, but the scheduler cannot connect back to it. A firewall may close "
+    "the node's ports: name open ones with `--worker-port`, or choose another interface"
+)
 
 
 class Finished(NamedTuple):
@@ -57,8 +62,13 @@ class _Call:
 class _Worker:
     threads: int
     lease: Future
-    ready: bool = False
+    call_back: concurrent.futures.Future[Any]
+    enrolled: bool = False
     chunks: dict[Future, list[Pending]] = field(default_factory=dict)
+
+    @property
+    def ready(self) -> bool:
+        return self.enrolled and self.call_back.done() and not self.call_back.exception()
 
 
 class Dispatcher:
@@ -82,6 +92,7 @@ class Dispatcher:
         self._events: queue.SimpleQueue[tuple[str, Future]] = queue.SimpleQueue()
         self._finished: list[Finished] = []
         self._last_staffed = time.monotonic()
+        self._was_staffed = False
 
     @property
     def slots(self) -> int:
@@ -141,29 +152,32 @@ class Dispatcher:
             elif future.status == "error":
                 future.result(timeout=_FETCH_SECONDS)
             else:
-                worker.ready = True
+                worker.enrolled = True
                 del self._enrolments[address]
         except Exception as error:
             accident = isinstance(error, _ACCIDENTS) or future.cancelled()
             if accident and self._enrolments[address] < _ENROL_ATTEMPTS:
                 self._drop(address)
+            elif type(error) is RuntimeError:
+                self._refuse(address, str(error))
             else:
-                self._refuse(address, error)
+                self._refuse(address, f"it cannot run trials ({error!r}). {SAME_CODE}")
 
-    def _refuse(self, address: str, error: Exception) -> None:
-        reason = str(error) if type(error) is RuntimeError else f"it cannot run trials ({error!r})"
+    def _refuse(self, address: str, reason: str) -> None:
         self._refused[address] = reason
         self._say(f"Refused worker {address}: {reason}.")
         for chunk in self._dismiss(address):
             self._backlog.give_back(chunk)
 
     def _drop(self, address: str) -> None:
+        limit = self._cluster.limit_reached(address)
         for chunk in self._dismiss(address):
             self._say(f"Lost worker {address}. Its unfinished trials go to other workers.")
             if culprit := self._backlog.lose(chunk):
-                reason = f"its worker died each of the {LOSSES_TO_BLAME} times that it ran"
-                crash = Outcome("crashed", reason, None, 0.0)
-                self._finished.append(Finished([culprit], [crash], {}))
+                # The trial has a process of its own, so this is no crash of the method's.
+                reason = f"its worker was lost each of the {LOSSES_TO_BLAME} times that it ran"
+                reason += f": the job {limit}" if limit else ""
+                self._finished.append(Finished([culprit], [Outcome("killed", reason, None, 0)], {}))
 
     def _dismiss(self, address: str) -> list[list[Pending]]:
         """Forget a worker and its tasks. Return the chunks that it had."""
@@ -173,23 +187,35 @@ class Dispatcher:
         return list(worker.chunks.values())
 
     def _take_census(self) -> None:
+        # Asked first, so that a worker that has merely died is gone from the census.
+        silent = {
+            address
+            for address, worker in self._workers.items()
+            if worker.call_back.done() and worker.call_back.exception()
+        }
         present = self._cluster.workers()
         for address in self._workers.keys() - present.keys():
             self._drop(address)
+        for address in silent & present.keys():
+            self._refuse(address, _ONE_WAY)
         for address in present.keys() - self._workers.keys() - self._refused.keys():
             self._enrolments[address] += 1
             lease = self._submit(address, enrol, self._assignment)
-            self._workers[address] = _Worker(present[address], lease)
-        if present and not self._workers:
-            raise SweepError(
-                f"Every worker was refused: {self._refused[next(iter(present))]}. Workers need "
-                f"this version of the package, left unedited during the sweep. {RESUME_HINT}"
+            self._workers[address] = _Worker(
+                present[address], lease, self._cluster.call_back(address)
             )
         if self.slots:
-            self._last_staffed = time.monotonic()
-        waited = time.monotonic() - self._last_staffed
-        if not present and waited > self._cluster.settings.worker_timeout:
+            self._last_staffed, self._was_staffed = time.monotonic(), True
+        if not self._workers:
+            self._stop_if_hopeless([self._refused[address] for address in present])
+
+    def _stop_if_hopeless(self, refusals: list[str]) -> None:
+        jobs, timeout = self._cluster.jobs, self._cluster.settings.worker_timeout
+        # One bad node must not end a sweep whose other jobs are only being replaced.
+        if refusals and not (self._was_staffed and jobs and jobs.is_expecting):
+            raise SweepError(f"Every worker was refused: {refusals[0]}. {RESUME_HINT}")
+        if time.monotonic() - self._last_staffed > timeout:
             raise SweepError(
-                f"No worker came for {self._cluster.settings.worker_timeout:g} s "
-                f"(cluster.worker_timeout). {self._cluster.advice()} {RESUME_HINT}"
+                f"No worker came for {timeout:g} s (cluster.worker_timeout). "
+                f"{self._cluster.advice()} {RESUME_HINT}"
             )

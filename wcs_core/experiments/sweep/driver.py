@@ -3,18 +3,19 @@
 import pickle
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from wcs_core.experiments.cluster.connect import open_cluster
 from wcs_core.experiments.cluster.settings import ClusterSettings
-from wcs_core.experiments.faults import RESUME_HINT, say
+from wcs_core.experiments.faults import RESUME_HINT, SweepError, say
 from wcs_core.experiments.lifetime import interruptible
-from wcs_core.experiments.plan.spec import TrialSpec
+from wcs_core.experiments.plan.spec import CustomCommand, TrialSpec
 from wcs_core.experiments.results.store import ChunkStore, make_chunk, trial_key
 from wcs_core.experiments.sweep.backlog import Backlog, Pending
+from wcs_core.experiments.sweep.borrowed import Borrowed
 from wcs_core.experiments.sweep.dispatch import Dispatcher, Finished
 from wcs_core.experiments.sweep.progress import Group, ProgressDisplay
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA, TrialTable
@@ -51,21 +52,32 @@ def run_sweep(
     cores: int,
     config: Mapping[str, Any],
     runner: Runner = run_trial,
+    borrowed: Borrowed | None = None,
 ) -> SweepOutcome:
     """Write a row for each of `specs()` to `output`, computing only what `store` lacks.
 
     `specs` is called several times and must yield the same trials each time. A trial that fails
     gets a row with its status and reason, but is not stored, so the next sweep tries it again.
-    Raises `SweepError` when the sweep cannot go on, and `KeyboardInterrupt` when it is stopped.
+    Rows that `borrowed` has are copied from it. Raises `SweepError` when the sweep cannot go on
+    or all its trials fail, and `KeyboardInterrupt` when it is stopped.
     """
     try:
         with interruptible():
-            sweep = _Sweep(specs, runner, ChunkStore(store), output.stem)
+            sweep = _Sweep(specs, runner, ChunkStore(store), output.stem, borrowed)
             reused = sweep.reuse()
             computed = len(sweep.table.missing)
             if computed:
                 sweep.compute(image_sets, cluster, cores)
-            statuses = sweep.table.write(specs(), output, config)
+            if computed and not reused and sweep.failures.total() == computed:
+                # Not as `output`, which would pass for a finished study.
+                kept = output.parent / "logs" / output.name
+                sweep.table.write(specs(), kept, config)
+                raise SweepError(
+                    f"Every trial failed ({computed:,} in all), most often with: "
+                    f"{sweep.failures.most_common(1)[0][0]}. `wcs replay {kept}` lists them."
+                )
+            source = borrowed.provenance if borrowed else None
+            statuses = sweep.table.write(specs(), output, config, source)
     except KeyboardInterrupt:
         say(f"The sweep was stopped. {RESUME_HINT}")
         raise
@@ -90,6 +102,7 @@ class _Sweep:
         runner: Runner,
         store: ChunkStore,
         title: str,
+        borrowed: Borrowed | None,
     ) -> None:
         self._specs = specs
         self._runner = runner
@@ -99,12 +112,24 @@ class _Sweep:
         shared: dict[Group, Group] = {}
         self._keys: list[bytes] = []
         self._groups: list[Group] = []
+        self._makers: dict[str, str] = {}
+        self._commands: dict[str, CustomCommand] = {}
+        copied = {}
         for spec in specs():
             group = _group(spec)
             self._groups.append(shared.setdefault(group, group))
-            fingerprint = code + code_fingerprint(spec.method, spec.dataset)
+            if borrowed and (result := borrowed.result(spec)):
+                self._keys.append(trial_key(spec.key(), "borrowed"))
+                copied[self._keys[-1]] = result
+                continue
+            self._makers[spec.dataset] = spec.instance.maker
+            if isinstance(spec.custom, CustomCommand):
+                self._commands[spec.method] = spec.custom
+            fingerprint = code + code_fingerprint(spec.method, spec.instance.maker)
             self._keys.append(trial_key(spec.key(), fingerprint))
         self.table = TrialTable(self._keys)
+        self.table.add(make_chunk(list(copied), list(copied.values()), RESULT_SCHEMA, {}))
+        self.failures: Counter[str] = Counter()
         self.startup_seconds = 0.0
 
     def reuse(self) -> int:
@@ -147,15 +172,17 @@ class _Sweep:
                 yield Pending(key, spec)
 
     def _assignment(
-        self, groups: Iterable[Group], image_sets: Mapping[str, Any], settings: ClusterSettings
+        self, groups: Collection[Group], image_sets: Mapping[str, Any], settings: ClusterSettings
     ) -> Assignment:
-        kinds = {(group.method, group.dataset) for group in groups}
-        needed = {name: image_sets[name] for _, name in kinds if name in image_sets}
+        names = {group.dataset for group in groups}
+        kinds = {(group.method, self._makers[group.dataset]) for group in groups}
+        needed = {name: image_sets[name] for name in names if name in image_sets}
         return Assignment(
             work=pickle.dumps((self._runner, needed)),
             runner_fingerprint=runner_fingerprint(self._runner),
             code_fingerprints={kind: code_fingerprint(*kind) for kind in kinds},
             trial_timeout=settings.trial_timeout,
+            commands=[self._commands[name] for name in self._commands.keys() & dict(kinds)],
         )
 
     def _keep(self, finished: Finished, progress: ProgressDisplay) -> None:
@@ -165,6 +192,7 @@ class _Sweep:
             row = {**(outcome.result or {}), "status": outcome.status, "reason": outcome.reason}
             (good if outcome.status == "ok" else bad)[trial.key] = row
             progress.record(_group(trial.spec), outcome.elapsed, failed=outcome.status != "ok")
+        self.failures.update(row["reason"] for row in bad.values())
         for rows in filter(None, (good, bad)):
             chunk = make_chunk(list(rows), list(rows.values()), RESULT_SCHEMA, finished.environment)
             if rows is good:

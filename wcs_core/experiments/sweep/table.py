@@ -43,16 +43,21 @@ class TrialTable:
         self._environments.add(chunk.environment)
 
     def write(
-        self, specs: Iterable[TrialSpec], path: Path, config: Mapping[str, Any]
+        self,
+        specs: Iterable[TrialSpec],
+        path: Path,
+        config: Mapping[str, Any],
+        borrowed: Mapping[str, Any] | None = None,
     ) -> Counter[str]:
         """Write a row for each spec. Return the number of rows with each status."""
         results = pa.concat_tables(self._results).combine_chunks()
         results = results.take(pa.array([self._positions[key] for key in self._keys], pa.int64()))
-        # A trial that took its worker with it has no environment.
+        # Borrowed rows have no environment, nor has a trial whose worker was lost.
         computed_on = [found for text in sorted(self._environments) if (found := json.loads(text))]
         schema = pa.schema([*_LABEL_SCHEMA, *RESULT_SCHEMA])
         try:
-            write_parts(_parts(iter(specs), results, schema), schema, path, config, computed_on)
+            parts = _parts(iter(specs), results, schema)
+            write_parts(parts, schema, path, config, computed_on, borrowed)
         except OSError as error:
             raise write_failure(path, error) from error
         return Counter(results["status"].to_pylist())

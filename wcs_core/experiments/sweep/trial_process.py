@@ -7,25 +7,30 @@ which trial it was.
 
 import os
 import pickle
-import signal
-import subprocess
 import sys
 import time
-import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-from wcs_core.experiments.lifetime import die_with_parent
+from wcs_core.errors import InputError
+from wcs_core.experiments.faults import one_line
+from wcs_core.experiments.keeper import adopt_orphans
+from wcs_core.experiments.plan.spec import CustomCommand
+from wcs_core.experiments.process_tree import Ending, ProcessTree
 from wcs_core.experiments.threads import SINGLE_THREADED
+from wcs_core.experiments.trials.custom.command import check_present
 from wcs_core.experiments.trials.fingerprint import code_fingerprint, runner_fingerprint
 
 # Imports and compilation are not the trial's doing, so they get this limit and not the trial's.
 _PREPARATION_SECONDS = 1800.0
 _MAX_REASON_LENGTH = 500
-_OTHER_CODE = "it runs a different version of the trial code"
+SAME_CODE = "Workers need this version of the package, left unedited during the sweep"
+# The path goes in the arguments: as PYTHONPATH, it would reach any Python that a method starts.
+_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import main; main()"
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,9 @@ class Assignment:
 
     work: bytes  # The runner and the image sets, pickled: only the child opens them.
     runner_fingerprint: str
-    code_fingerprints: Mapping[tuple[str, str], str]  # By method and data set.
+    code_fingerprints: Mapping[tuple[str, str], str]  # By method and maker of instances.
     trial_timeout: float
+    commands: Sequence[CustomCommand] = ()
 
 
 class Outcome(NamedTuple):
@@ -50,23 +56,22 @@ class Outcome(NamedTuple):
 class ProcessDiedError(ConnectionError):
     """The child ended without being asked to."""
 
+    def __init__(self, ending: Ending) -> None:
+        super().__init__(ending)
+        self.ending = ending
+
 
 class TrialProcess:
     """The worker's handle on one child. After any exception, `kill` it and start another."""
 
     def __init__(self) -> None:
         self._connection, theirs = Pipe()
-        environment = {**os.environ, **SINGLE_THREADED, "PYTHONPATH": os.pathsep.join(sys.path)}
+        environment = {**os.environ, **SINGLE_THREADED}
         # Dask sets this for its workers. It slows allocation, which would distort the timings.
         environment.pop("MALLOC_TRIM_THRESHOLD_", None)
         with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), str(os.getpid())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                env=environment,
-                process_group=0,  # Ctrl-C is for the driver to handle.
-            )
+            command = [sys.executable, "-P", "-c", _START, str(theirs.fileno()), *sys.path]
+            self._tree = ProcessTree(command, [theirs.fileno()], env=environment)
 
     def prepare(self, assignment: Assignment) -> None:
         """Load the trial code in the child, or raise `RuntimeError` if it is not the driver's."""
@@ -91,12 +96,11 @@ class TrialProcess:
 
     def is_alive(self) -> bool:
         """Say whether the child is still there."""
-        return self._process.poll() is None
+        return self._tree.keeper.poll() is None
 
     def kill(self) -> None:
-        """End the child, whatever it is doing. Safe from any thread."""
-        self._process.kill()
-        self._process.wait()
+        """End the child and all that it started. Safe from any thread."""
+        self._tree.kill()
 
     def _send(self, message: object) -> None:
         try:
@@ -113,10 +117,7 @@ class TrialProcess:
             raise self._death() from None
 
     def _death(self) -> ProcessDiedError:
-        code = self._process.wait()
-        if code >= 0:
-            return ProcessDiedError(f"its process exited with code {code}")
-        return ProcessDiedError(f"its process died of signal {-code} ({signal.strsignal(-code)})")
+        return ProcessDiedError(self._tree.wait())
 
 
 def _announce_compilation(connection: Connection) -> None:
@@ -142,7 +143,7 @@ def _announce_compilation(connection: Connection) -> None:
 
 
 def _describe(error: Exception) -> str:
-    return " ".join("".join(traceback.format_exception_only(error)).split())[:_MAX_REASON_LENGTH]
+    return one_line(error)[:_MAX_REASON_LENGTH]
 
 
 def _has_same_code(assignment: Assignment, runner: Any) -> bool:
@@ -153,12 +154,17 @@ def _has_same_code(assignment: Assignment, runner: Any) -> bool:
 
 
 def _serve(connection: Connection) -> None:
-    assignment = connection.recv()
+    assignment, objection = connection.recv(), None
     try:
         runner, image_sets = pickle.loads(assignment.work)
-        objection = None if _has_same_code(assignment, runner) else _OTHER_CODE
+        for command in assignment.commands:
+            check_present(command)
+        if not _has_same_code(assignment, runner):
+            objection = f"it runs a different version of the trial code. {SAME_CODE}"
+    except InputError as error:
+        objection = str(error)
     except Exception as error:
-        objection = f"it cannot load the trial code ({_describe(error)})"
+        objection = f"it cannot load the trial code ({_describe(error)}). {SAME_CODE}"
     connection.send(objection)
     if objection:
         return
@@ -179,9 +185,9 @@ def _serve(connection: Connection) -> None:
         connection.send(None)
 
 
-if __name__ == "__main__":
-    die_with_parent(int(sys.argv[2]))
-    try:
-        _serve(Connection(int(sys.argv[1])))
-    except (EOFError, ConnectionError):
-        sys.exit()  # The worker has gone.
+def main() -> None:
+    """Be the child."""
+    adopt_orphans()  # So that a method's are timed.
+    os.set_inheritable(descriptor := int(sys.argv[1]), False)
+    with suppress(EOFError, ConnectionError):  # The worker has gone.
+        _serve(Connection(descriptor))

@@ -105,6 +105,7 @@ def run_chunk(
                 break
             deaths += 1
             if deaths == _DEATHS_TO_BLAME:
-                outcomes.append(Outcome("crashed", str(death), None, 0.0))
+                status = "killed" if death.ending.was_killed else "crashed"
+                outcomes.append(Outcome(status, f"its process {death}", None, 0.0))
                 deaths = 0
     return outcomes, environment()

@@ -13,8 +13,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wcs_core.experiments.instances.networks import NETWORKS
-from wcs_core.experiments.plan.spec import SYNTHETIC
 from wcs_core.experiments.results.provenance import package_version
 from wcs_core.experiments.trials.peers import PEERS
 from wcs_core.experiments.trials.source_code import imported_names, syntax_digest
@@ -40,15 +38,15 @@ class _Source(NamedTuple):
 
 
 @cache
-def code_fingerprint(method: str, dataset: str) -> str:
-    """Hash the code behind trials of `method` on `dataset`."""
+def code_fingerprint(method: str, maker: str) -> str:
+    """Hash the code behind trials of `method` on instances with this `InstanceSpec.maker`."""
     peer_version = package_version(PEERS[method].distribution) if method in PEERS else None
     identity = repr((METHODS.get(method), peer_version))
-    return _digest([identity, *_digests(trial_files(method, dataset))])
+    return _digest([identity, *_digests(trial_files(method, maker))])
 
 
-def trial_files(method: str, dataset: str) -> set[Path]:
-    """The files of this package that trials of `method` on `dataset` run.
+def trial_files(method: str, maker: str) -> set[Path]:
+    """The files of this package that trials of `method` on `maker`'s instances run.
 
     Users' own code and the loaders of data are left out: a spec holds the hash of each.
     """
@@ -57,11 +55,7 @@ def trial_files(method: str, dataset: str) -> set[Path]:
     elif method in PEERS:
         solver = [f"{_TRIALS}.peers", f"{_TRIALS}.peers.{method}"]
     else:
-        solver = [f"{_TRIALS}.custom.call"]
-    if dataset == SYNTHETIC:
-        maker = "synthetic"
-    else:
-        maker = "network_set" if dataset in NETWORKS else "image_instances"
+        solver = [f"{_TRIALS}.custom.call", f"{_TRIALS}.custom.command"]
     shared = _reachable([f"{_TRIALS}.trial"], skip=_CHOSEN_PER_TRIAL)
     return shared | _reachable([*solver, f"{_INSTANCES}.{maker}"], known=shared)
 
@@ -74,11 +68,11 @@ def runner_fingerprint(runner: Callable[..., Any]) -> str:
 def all_code() -> str:
     """Hash everything that could change some trial, to tell Snakemake when to look again."""
     trials = [
-        code_fingerprint(method, dataset)
+        code_fingerprint(method, maker)
         for method in (*METHODS, *PEERS, "a user's method")
-        for dataset in (SYNTHETIC, "an image set", next(iter(NETWORKS)))
+        for maker in ("synthetic", "image_instances", "network_set")
     ]
-    loaders = _reachable([f"{_INSTANCES}.datasets", f"{_INSTANCES}.own_pairs"])
+    loaders = _reachable(f"{_INSTANCES}.{name}" for name in ("datasets", "own_pairs", "own_graphs"))
     return _digest([*trials, *_digests(loaders)])
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -18,10 +17,19 @@ from wcs_core.errors import InputError
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import network_instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
-from wcs_core.experiments.plan.spec import SYNTHETIC, InstanceSpec, TrialSpec, digest_of
+from wcs_core.experiments.plan.spec import (
+    SYNTHETIC,
+    CustomCommand,
+    InstanceSpec,
+    TrialSpec,
+    digest_of,
+)
+from wcs_core.experiments.process_tree import Ending
 from wcs_core.experiments.trials.confidence import CONFIDENCE_COLUMNS, binned
 from wcs_core.experiments.trials.custom.call import call
+from wcs_core.experiments.trials.custom.command import run_command
 from wcs_core.experiments.trials.memory import ResidentGrowth, traced_peak
+from wcs_core.experiments.trials.usage import CpuClock, DescendantMemory
 from wcs_core.problem import objective_terms
 from wcs_core.solvers.registry import METHODS
 
@@ -49,22 +57,14 @@ class Answer(NamedTuple):
     pairs: IntArray
     iterations: int | None = None
     confidence: FloatArray | None = None
+    program: Ending | None = None
 
 
 def run_trial(spec: TrialSpec, data_sets: Mapping[str, Any]) -> dict[str, Any]:
     """Compute the `RESULT_COLUMNS` of a trial. `seconds` is the CPU time of the solve alone."""
     _warm_up(spec, data_sets)
     instance = build_instance(spec.instance, data_sets)
-    for _attempt in range(2):
-        growth = ResidentGrowth() if spec.measure_memory else None
-        with install_recorder("numba:compiler_lock") as compiling:
-            start = time.thread_time()  # A worker's other threads talk to the scheduler.
-            pairs, iterations, confidence = solve(spec, instance)
-            seconds = time.thread_time() - start
-        # A hard instance can need a kernel that the warm-up never reached. Then time it again.
-        if not compiling.buffer:
-            break
-    peak = None if growth is None else _peak_bytes(spec, instance, seconds, growth.peak())
+    (pairs, iterations, confidence, _), seconds, peak = _measured_solve(spec, instance)
     return {
         "pair": instance.pair,
         "accuracy": instance.accuracy(pairs),
@@ -94,6 +94,8 @@ def build_instance(spec: InstanceSpec, data_sets: Mapping[str, Any]) -> Instance
             directed=spec.directed,
             outlier_range=spec.outlier_range,
         )
+    elif spec.kept is not None and spec.pair:
+        instance = data_sets[spec.dataset].instance(spec.pair, spec.kept, rng)
     elif spec.kept is not None:
         instance = network_instance(data_sets[spec.dataset], spec.kept, rng)
     else:
@@ -114,10 +116,14 @@ def solve(spec: TrialSpec, instance: Instance, time_limit: float | None = None) 
     g, h, seed = instance.g, instance.h, spec.instance.entropy() % 2**31
     size: Any = instance.size if spec.size_given else min(g.shape[0], h.shape[0])
     if spec.custom:
-        pairs = call(spec.custom, instance, size, seed, spec.options)
+        task = instance, size, seed, spec.options
+        if isinstance(spec.custom, CustomCommand):
+            pairs, program = run_command(spec.custom, *task, spec.measure_memory)
+        else:
+            pairs, program = call(spec.custom, *task), None
         if spec.size_given and len(pairs) != size:
             raise InputError(f"the method returned {len(pairs)} pairs, but size is {size}")
-        return Answer(pairs)
+        return Answer(pairs, program=program)
     shared: dict[str, Any] = {"cost": instance.cost, "alpha": instance.alpha, "seed": seed}
     if spec.method not in METHODS:
         from wcs_core.experiments.trials.peers import PEERS
@@ -130,6 +136,30 @@ def solve(spec: TrialSpec, instance: Instance, time_limit: float | None = None) 
     return Answer(found.pairs, found.iterations, found.confidence)
 
 
+def _measured_solve(spec: TrialSpec, instance: Instance) -> tuple[Answer, float, int | None]:
+    """The answer, its CPU seconds, and its peak bytes if they are wanted."""
+    if isinstance(spec.custom, CustomCommand):  # Writing its files is not the program's work.
+        answer = solve(spec, instance)
+        assert answer.program
+        peak = answer.program.peak_bytes if spec.measure_memory else None
+        return answer, answer.program.seconds, peak
+    is_custom = spec.custom is not None
+    for _attempt in range(2):
+        growth = ResidentGrowth() if spec.measure_memory else None
+        children = DescendantMemory(wanted=is_custom and spec.measure_memory)
+        with install_recorder("numba:compiler_lock") as compiling:
+            clock = CpuClock(with_running=is_custom)
+            with children:
+                answer = solve(spec, instance)
+            seconds = max(clock.seconds() - children.seconds, 0.0)
+        # A hard instance can need a kernel that the warm-up never reached. Then time it again.
+        if not compiling.buffer:
+            break
+    if growth is None:
+        return answer, seconds, None
+    return answer, seconds, _peak_bytes(spec, instance, seconds, growth.peak()) + children.peak
+
+
 def _objective(instance: Instance, pairs: IntArray) -> float:
     """The paper's F, computed here so that no solver scores itself."""
     return sum(objective_terms(instance.g, instance.h, instance.cost, instance.alpha, pairs))
@@ -140,7 +170,7 @@ def _warm_up(spec: TrialSpec, data_sets: Mapping[str, Any]) -> None:
     sample = spec.instance
     call_kind = [spec.method, spec.options, spec.size_given, repr(spec.custom)]
     kind = digest_of([*call_kind, sample.directed, sample.image_model])
-    if kind in _warmed_up:
+    if kind in _warmed_up or isinstance(spec.custom, CustomCommand):
         return
     if sample.image_model is None:
         m = min(sample.M, _WARM_UP_NODES)

@@ -1,1 +1,1 @@
-"""A user's own method: `sources` reads it without running it, and `call` runs it."""
+"""A user's own method: a function (`sources` reads it, `call` runs it) or a `command`."""

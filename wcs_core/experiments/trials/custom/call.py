@@ -2,7 +2,6 @@
 
 import importlib
 import inspect
-import reprlib
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
@@ -14,26 +13,30 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
 from wcs_core.arrays import IntArray
 from wcs_core.errors import InputError
+from wcs_core.experiments.faults import one_line
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.plan.spec import CustomMethod
+from wcs_core.experiments.trials.custom.pairs import checked_pairs
 from wcs_core.experiments.trials.custom.sources import read_method
 
 _CALL = "(g, h, size, *, cost, alpha, seed)"
 
 
-def check_call(method: CustomMethod, options: Mapping[str, Any]) -> None:
-    """Import the function, and see that it takes the arguments of a trial."""
+def imported(method: CustomMethod) -> "_Code":
+    """Import a user's function, or raise `InputError` with the cause."""
     try:
-        function = _load(method).function
+        return _load(method)
     except InputError:
         raise
     except Exception as error:
-        cause = " ".join("".join(traceback.format_exception_only(error)).split())
-        raise InputError(f"importing {method.target} fails with {cause}") from error
+        raise InputError(f"importing {method.target} fails with {one_line(error)}") from error
+
+
+def check_call(method: CustomMethod, options: Mapping[str, Any]) -> None:
+    """Import the function, and see that it takes the arguments of a trial."""
+    function = imported(method).function
     try:
         inspect.signature(function).bind(None, None, 1, cost=None, alpha=1, seed=0, **options)
     except TypeError as error:
@@ -54,7 +57,7 @@ def call(
     with code.running():
         found = code.function(g, h, size, cost=cost, alpha=instance.alpha, seed=seed, **options)
         found = list(found) if isinstance(found, Iterator) else found
-    return _checked_pairs(found, instance.g.shape[0], instance.h.shape[0])
+    return checked_pairs(found, instance.g.shape[0], instance.h.shape[0])
 
 
 class _Code:
@@ -135,27 +138,3 @@ class _Code:
 
 
 _load = cache(_Code)
-
-
-def _checked_pairs(found: Any, m: int, n: int) -> IntArray:
-    listed = getattr(found, "pairs", found)  # A Matching will do.
-    try:
-        pairs = np.array(list(listed.items() if isinstance(listed, Mapping) else listed))
-    except (TypeError, ValueError):
-        pairs = np.array(None)
-    if pairs.shape == (0,):
-        pairs = pairs.reshape(0, 2)
-    if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iuf" or (pairs != pairs.round()).any():
-        raise InputError(
-            "the method must return pairs of whole numbers (row of g, row of h), "
-            f"but it returned {reprlib.repr(found)}"
-        )
-    for nodes, graph, count in zip(pairs.T, "gh", (m, n), strict=True):
-        if len(outside := nodes[(nodes < 0) | (nodes >= count)]):
-            raise InputError(
-                f"the method returned node {outside[0]:g} of {graph}, "
-                f"which has the nodes 0 to {count - 1}"
-            )
-        if (uses := np.bincount(nodes.astype(np.int64), minlength=1)).max() > 1:
-            raise InputError(f"the method matched node {uses.argmax()} of {graph} more than once")
-    return pairs.astype(np.int64)
