@@ -43,7 +43,7 @@ test: $(READY)
 		--dist loadfile --no-loadscope-reorder
 
 test-cluster: $(READY)
-	$(BIN)/pytest -m slurm
+	$(BIN)/pytest -m cluster
 
 # The tiny workflow and `wcs match`, on the oldest versions that pyproject.toml allows.
 test-lowest: $(READY)

@@ -43,7 +43,7 @@ def outside(tmp_path):
 
 @pytest.fixture(scope="session")
 def slurm():
-    from one_node_slurm import running_slurm
+    from slurm_site import running_slurm
 
     with running_slurm() as running:
         yield running

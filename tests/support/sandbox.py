@@ -139,6 +139,13 @@ class Sandbox:
                     found.append(process)
         return found
 
+    def running(self, name):
+        found = []
+        for process in self.processes():
+            with suppress(psutil.NoSuchProcess):
+                found += [process] * (process.name() == name)
+        return found
+
     def listeners(self):
         found = []
         for process in self.processes():

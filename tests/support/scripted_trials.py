@@ -8,10 +8,14 @@ import ctypes
 import json
 import os
 import random
+import resource
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
+
+import psutil
 
 from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
 
@@ -90,12 +94,27 @@ def compile_slowly():
     numba.njit(lambda: stub())()
 
 
+def fill_memory():
+    held = b"x" * 1_200_000_000
+    time.sleep(len(held))
+
+
+def hang_with_children():
+    subprocess.Popen(["sleep", "3600"], start_new_session=True)
+    subprocess.run(["sh", "-c", "sleep 3600 & sleep 3600"])
+
+
+def crash():
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    os.abort()
+
+
 def kill_own_process():
     os.kill(os.getpid(), signal.SIGKILL)
 
 
 def kill_the_worker():
-    os.kill(os.getppid(), signal.SIGKILL)
+    psutil.Process().parents()[1].kill()  # Its keeper is in between.
     time.sleep(3600)
 
 

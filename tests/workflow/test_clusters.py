@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+import signal
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,7 +30,13 @@ def snakemake(box, *arguments, target=TABLE):
 def running(box, program):
     for process in box.processes():
         with suppress(psutil.NoSuchProcess):
-            if "python" in process.name() and any(a.endswith(program) for a in process.cmdline()):
+            words = process.cmdline()
+            is_keeper = any(word.endswith("keeper.py") for word in words)
+            if (
+                "python" in process.name()
+                and not is_keeper
+                and any(w.endswith(program) for w in words)
+            ):
                 return process
     return None
 
@@ -59,10 +66,11 @@ def test_the_same_command_resumes_after_any_interruption(box, one_core):
         lambda run: run.kill(),
         lambda run: running(box, ".step.py").kill(),
         lambda run: run.press_ctrl_c(),
+        lambda run: run.send_signal(signal.SIGINT),
     ):
         run = snakemake(box, "--cores", 1)
         # Frozen, the trials cannot end before the blow falls.
-        run.until(lambda: running(box, "sweep.trial_process"), "a trial").suspend()
+        run.until(lambda: running(box, "trial_process import main; main()"), "a trial").suspend()
         stop(run)
         box.assert_no_process_stays()
         assert run.wait() != 0
@@ -70,6 +78,25 @@ def test_the_same_command_resumes_after_any_interruption(box, one_core):
 
     assert " 0 reused" not in snakemake(box, "--cores", 2).finish()
     assert_same_table(box, one_core)
+
+
+def test_sigterm_stops_a_sweep_and_its_program_and_keeps_the_finished_trials(box):
+    script = "test -e started && exec sleep 3600\ntouch started; sleep 2.1; echo 0 0"
+    (box.folder / "slow.sh").write_text(script)
+    (box.folder / "slow.yaml").write_text(
+        "custom_methods: {slow: {command: 'sh slow.sh {g} {h}'}}\n"
+        "studies: {scaling: {scenarios: {one: {x: 3, M: x, N: x, L: 1, methods: [slow]}}}}"
+    )
+    arguments = box, "slow.yaml", "--cores", 1
+    run = snakemake(*arguments, target="results/tiny/scaling.parquet")
+    run.until(lambda: box.chunks() and box.running("sleep"), "the second trial")
+    run.terminate()
+    log = run.finish(1)
+    assert "Stopping on SIGTERM" in log
+    assert "Finished trials are kept" in log
+    box.assert_no_process_stays()
+    run = snakemake(*arguments, target="results/tiny/scaling.parquet")
+    run.until(lambda: "scaling: 1 trials to compute" in run.log, "the rest")
 
 
 def test_a_run_on_an_outside_scheduler_is_untouched_by_other_commands(
@@ -105,7 +132,7 @@ def test_a_run_on_an_outside_scheduler_is_untouched_by_other_commands(
     assert "cluster" not in read_table(box.folder / TABLE)[1]["config"]
 
 
-@pytest.mark.slurm
+@pytest.mark.cluster
 def test_slurm_gives_the_same_table_after_snakemake_is_killed(slurm, slurm_box, one_core):
     # With a --config of its own, the command line must not hide the profile's settings.
     arguments = ["--profile", ROOT / "workflow/profiles/slurm", "--config", "cluster={jobs: 3}"]

@@ -110,7 +110,7 @@ def test_nothing_of_a_published_report_stays_beside_a_new_one(finished, snakemak
     said = snakemake(tmp_path, "benchmark")
     assert said.index(NOTICE) < said.index("benchmark.parquet")
     left = {path.stem for path in (tmp_path / REPORT).rglob("*.*")}
-    assert left == {*names.BENCHMARK_TABLES, *names.BENCHMARK_FIGURES}
+    assert left == {*names.BENCHMARK_TABLES, *names.BENCHMARK_FIGURES, "index", "README"}
     assert not (tmp_path / TRIALS).exists()
 
 
@@ -160,8 +160,8 @@ def test_missing_data_stops_the_run_before_any_trial(snakemake, tmp_path):
 
 def test_a_wrong_key_is_named_without_a_traceback(snakemake, tmp_path):
     said = snakemake(tmp_path, "--config", "sead=3", succeeds=False)
-    assert "unknown key 'sead'" in said
-    assert "Traceback" not in said
+    assert "Error: Config: unknown key 'sead'" in said
+    assert not re.search("Traceback|File |in file", said)
 
 
 def test_a_run_keeps_its_name_as_typed(snakemake, tmp_path):

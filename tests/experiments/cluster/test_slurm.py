@@ -1,19 +1,26 @@
 """Sweeps through a real slurmctld and slurmd. Run them with `make test-cluster`."""
 
-import re
-
 import pytest
-from one_node_slurm import INTERFACE, INTERFACE_ADDRESS
+from hosts import INTERFACE, LOGIN_ADDRESS
 from pandas.testing import assert_frame_equal
 from sandbox import PAUSE_HALF_WAY, assert_single_threaded, wait_for
+from slurm_site import NODES, OWN_PORTS
 
-pytestmark = pytest.mark.slurm
+pytestmark = pytest.mark.cluster
 
-SLURM = {"kind": "slurm", "queue": "debug", "memory": "1GB", "walltime": "00:20:00", "jobs": 1}
+SLURM = {"kind": "slurm", "queue": "debug", "memory": "1G", "walltime": "00:20:00", "jobs": 1}
 
 
-def listening_on(slurm):
-    return {line.split()[3].rpartition(":")[0] for line in slurm.run("ss -Htln").splitlines()}
+WIDE = SLURM | {"queue": "wide", "interface": INTERFACE, "jobs": 2}
+
+
+def listeners(host):
+    ends = (line.split()[3].rpartition(":") for line in host.run("ss -Htln").splitlines())
+    return [(address, port) for address, _, port in ends if port not in OWN_PORTS]
+
+
+def listening_on(host):
+    return {address for address, _ in listeners(host)}
 
 
 def test_jobs_cancelled_or_out_of_time_are_replaced(slurm, slurm_box, clean_table):
@@ -31,7 +38,7 @@ def test_jobs_cancelled_or_out_of_time_are_replaced(slurm, slurm_box, clean_tabl
     assert "JobState=TIMEOUT" in slurm.run(f"scontrol show job {replacement}")
 
     slurm_box.open_gate()
-    sweep.finish()
+    assert f"Job {replacement} ran out of walltime (cluster.walltime is 00:20:00)" in sweep.finish()
     assert_frame_equal(slurm_box.table(), clean_table)
     slurm.assert_queue_empties()
     slurm_box.assert_no_process_stays()
@@ -39,16 +46,15 @@ def test_jobs_cancelled_or_out_of_time_are_replaced(slurm, slurm_box, clean_tabl
 
 def test_no_job_outlives_the_driver_and_a_named_interface_uses_tls(slurm, slurm_box, clean_table):
     # The node has room for one of these jobs, so the other waits in the queue.
-    cluster = SLURM | {"jobs": 2, "cores_per_job": 2, "interface": INTERFACE}
+    cluster = SLURM | {"jobs": 2, "cores_per_job": 2, "interface": INTERFACE, "memory": "2G"}
+    cluster |= {"directives": ["--job-name=renamed"]}
     slurm_box.script(PAUSE_HALF_WAY)
     for visit, stop in enumerate(["press_ctrl_c", "kill"], start=1):
         sweep = slurm_box.sweep(cluster=cluster)
         slurm_box.at_gate(sweep, visit)
         (waiting,) = slurm.jobs("pending")
-        assert listening_on(slurm) == {"127.0.0.1", INTERFACE_ADDRESS}
-        assert f" tls://{INTERFACE_ADDRESS}:" in slurm.run(
-            f"scontrol write batch_script {waiting} -"
-        )
+        assert listening_on(slurm) == {"127.0.0.1", LOGIN_ADDRESS}
+        assert f" tls://{LOGIN_ADDRESS}:" in slurm.run(f"scontrol write batch_script {waiting} -")
         (key,) = slurm_box.folder.glob("results/.*-tls/tls-key.pem")
         assert key.stat().st_mode & 0o077 == 0
 
@@ -58,9 +64,53 @@ def test_no_job_outlives_the_driver_and_a_named_interface_uses_tls(slurm, slurm_
         slurm_box.assert_no_process_stays()
         assert not key.parent.exists()
 
+
+def test_two_nodes_share_a_sweep_with_the_sites_own_jobqueue_yaml(slurm, slurm_box, clean_table):
+    site = f"{{interface: {INTERFACE}, job-script-prologue: [touch ran-$SLURMD_NODENAME]}}"
+    (slurm_box.folder / "jobqueue.yaml").write_text(f"jobqueue: {{slurm: {site}}}")
+    slurm_box.environment["DASK_CONFIG"] = str(slurm_box.folder / "jobqueue.yaml")
+    slurm_box.script(dict.fromkeys(range(40), "wait_at_gate"))
+    sweep = slurm_box.sweep(cluster=WIDE | {"interface": None, "walltime": "1-00:00:00"})
+    sweep.until(lambda: len(slurm_box.numbers("gate.log")) == 2, "a trial on each node")
+    assert slurm.run("squeue -h -o %l,%m").split() == ["1-00:00:00,1G"] * 2
+    for name, address in NODES.items():
+        assert address in listening_on(slurm.nodes[name])
+        assert (slurm_box.folder / f"ran-{name}").exists()
     slurm_box.open_gate()
-    slurm_box.sweep(cluster=cluster).finish()
+    sweep.finish()
     assert_frame_equal(slurm_box.table(), clean_table)
+
+
+def test_a_one_way_firewall_is_named_and_costs_no_trial(slurm, slurm_box, clean_table):
+    with slurm.firewall("n1"):
+        on_n1 = WIDE | {"jobs": 1, "directives": ["-w n1"]}
+        log = slurm_box.sweep(cluster=on_n1).finish(1)
+        assert "Every worker was refused" in log
+        assert "cannot connect back to it. A firewall" in log
+        assert not slurm_box.numbers("started.log")
+        slurm.assert_queue_empties()
+
+        # Beside a sound node, it is only left out.
+        slurm_box.script(PAUSE_HALF_WAY)
+        sweep = slurm_box.sweep(cluster=WIDE)
+        sweep.until(lambda: f"Refused worker tls://{NODES['n1']}" in sweep.log, "the refusal")
+        slurm_box.open_gate()
+        sweep.finish()
+        assert_frame_equal(slurm_box.table(), clean_table)
+
+        # The way out that the message names.
+        slurm.assert_queue_empties()
+        ports = {"job_options": {"worker_extra_args": ["--worker-port=5000:5100"]}}
+        assert "1 trials computed" in slurm_box.sweep(cluster=on_n1 | ports, runs=41).finish()
+
+
+def test_a_job_killed_for_memory_says_so_and_is_no_crash(slurm, slurm_box):
+    slurm_box.script({1: "fill_memory"})
+    log = slurm_box.sweep(cluster=WIDE, runs=2).finish()
+    assert "ran out of memory (cluster.memory is 1GiB)" in log
+    table = slurm_box.table()
+    assert list(table.status) == ["ok", "killed"]
+    assert "memory" in table.reason[1]
 
 
 def test_a_site_with_memory_per_cpu_a_fixed_port_and_two_networks(slurm, slurm_box, clean_table):
@@ -73,7 +123,7 @@ def test_a_site_with_memory_per_cpu_a_fixed_port_and_two_networks(slurm, slurm_b
     slurm_box.at_gate(sweep)
     assert "MinMemoryCPU=700M" in slurm.run(f"scontrol show job {slurm.jobs()[0]}")
     # The scheduler alone is on the outer network: the worker listens on its own.
-    assert re.findall(rf"{INTERFACE_ADDRESS}:(\d+)", slurm.run("ss -Htln")) == ["8790"]
+    assert [port for address, port in listeners(slurm) if address == LOGIN_ADDRESS] == ["8790"]
     slurm_box.open_gate()
     sweep.finish()
     assert_frame_equal(slurm_box.table(), clean_table)

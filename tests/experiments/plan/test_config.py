@@ -7,7 +7,7 @@ from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import workflow_root
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
-from wcs_core.experiments.plan.studies import STUDIES, series_of
+from wcs_core.experiments.plan.series import STUDIES, series_of
 
 CLEAN = "name: mine  # café\ndefaults:\n  options:\n    gnccp: {dzeta: 1e-3}\n"
 
@@ -127,8 +127,10 @@ def test_a_mistake_is_named(load, content, message):
 
 def test_the_examples_in_the_manual_are_valid(load, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "matcher.py").touch()
+    for name in ("matcher.py", "data.py", "solver"):
+        (tmp_path / name).touch(mode=0o755)
+    (tmp_path / "reports").symlink_to(workflow_root() / "reports")
     manual = (workflow_root() / "config/README.md").read_text(encoding="utf-8")
     examples = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     names = [load(example)["name"] for example in examples]
-    assert names == ["offline", "directed", "mine", "kitchen"]
+    assert names == ["lab", "offline", "directed", "mine", "rounds", "versus", "grown", "kitchen"]

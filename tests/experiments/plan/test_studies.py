@@ -10,7 +10,8 @@ from skimage import data
 from wcs_core.errors import InputError
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
-from wcs_core.experiments.plan.studies import STUDIES, plan
+from wcs_core.experiments.plan.series import STUDIES
+from wcs_core.experiments.plan.studies import plan
 from wcs_core.experiments.steps.data_sets import data_sets_for
 from wcs_core.experiments.steps.triggers import study_trigger
 from wcs_core.experiments.trials.trial import run_trial

@@ -48,7 +48,9 @@ def test_the_profiles_cluster_survives_the_command_line(files, flags, tmp_path, 
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir(tmp_path / "elsewhere")  # As --directory does.
 
-    config = workflow_config(SimpleNamespace(config_settings=settings, rundir=tmp_path))
+    modifier = SimpleNamespace(is_main_snakefile=lambda: True)
+    workflow = SimpleNamespace(config_settings=settings, rundir=tmp_path, modifier=modifier)
+    config = workflow_config(workflow)
     assert config["cluster"] == {"kind": "slurm", "jobs": "3", "queue": "long"}
     assert config["data_dir"] == "1.10"
     assert Path.cwd().name == "elsewhere"

@@ -1,6 +1,5 @@
 import pickle
 import pickletools
-from types import SimpleNamespace
 from unittest.mock import Mock
 
 from wcs_core.experiments.sweep.backlog import Backlog
@@ -10,9 +9,7 @@ from wcs_core.experiments.sweep.trial_process import Assignment
 
 def test_a_task_carries_no_bytecode_and_needs_no_package_on_the_scheduler():
     client = Mock()
-    cluster = SimpleNamespace(
-        client=client, workers=lambda: {"w": 1}, settings=SimpleNamespace(worker_timeout=9)
-    )
+    cluster = Mock(client=client, workers=lambda: {"w": 1})
     turns = Dispatcher(cluster, Assignment(b"", "", {}, 1.0), Backlog(iter(()), 1), print).run()
     next(turns), next(turns)
     # Plain pickle refuses any function that it cannot name.

@@ -35,6 +35,18 @@ def test_ctrl_c_then_kill_of_the_driver_lose_no_finished_work(box, clean_table):
     assert [started.count(run) for run in range(8)] == [1] * 8
 
 
+@pytest.mark.parametrize("stop", ["terminate", "kill"])
+def test_a_stop_ends_a_methods_children(box, stop):
+    box.script({0: "hang_with_children"})
+    sweep = box.sweep()
+    sweep.until(lambda: len(box.running("sleep")) == 3, "the children")
+    assert {child.environ()["PYTHONPATH"] for child in box.running("sleep")} == {
+        box.environment["PYTHONPATH"]  # The user's own, and not the path of our packages.
+    }
+    getattr(sweep, stop)()
+    box.assert_no_process_stays()
+
+
 def test_killed_workers_are_replaced_and_blame_no_trial(box, clean_table):
     box.script(PAUSE_HALF_WAY)
     sweep = box.sweep(cores=2)
@@ -42,7 +54,7 @@ def test_killed_workers_are_replaced_and_blame_no_trial(box, clean_table):
     trial_process = box.at_gate(sweep, visit=2)
     assert_single_threaded(trial_process)
     assert {address.ip for address in box.listeners()} == {"127.0.0.1"}
-    trial_process.parent().kill()
+    trial_process.parents()[1].kill()
     box.at_gate(sweep, visit=3)
     box.open_gate()
     assert "Lost worker" in sweep.finish()
@@ -56,21 +68,25 @@ def test_bad_trials_are_recorded_while_the_others_finish(box, clean_table):
             1: "raise_error",
             9: "hang_holding_the_gil",
             12: "compile_slowly",
+            15: "crash",
+            25: "hang_with_children",
             20: "kill_own_process",
             30: "hang_in_a_kernel",
             39: "kill_the_worker",
         }
     )
     log = box.sweep(cores=2, cluster={"trial_timeout": 8}).finish()
-    assert f"5 of {RUNS} trials FAILED (2 crashed, 1 error, 2 timeout)" in log
+    assert f"7 of {RUNS} trials FAILED (1 crashed, 1 error, 2 killed, 3 timeout)" in log
     table = box.table()
     failed = table[table.status != "ok"]
     assert dict(zip(failed.run, failed.status + ": " + failed.reason, strict=True)) == {
         1: "error: ZeroDivisionError: scripted",
         9: "timeout: no result within 8 s",
-        20: "crashed: its process died of signal 9 (Killed)",
+        15: "crashed: its process died of signal 6 (Aborted)",
+        20: "killed: its process died of signal 9 (Killed), as happens at a memory limit",
+        25: "timeout: no result within 8 s",
         30: "timeout: no result within 8 s",
-        39: "crashed: its worker died each of the 3 times that it ran",
+        39: "killed: its worker was lost each of the 3 times that it ran",
     }
     assert failed.accuracy.isna().all()
     others = table.drop(failed.index)
@@ -78,7 +94,7 @@ def test_bad_trials_are_recorded_while_the_others_finish(box, clean_table):
     box.assert_no_process_stays()
 
     box.script({})
-    assert f"5 trials computed, {RUNS - 5} reused" in box.sweep().finish()
+    assert f"7 trials computed, {RUNS - 7} reused" in box.sweep().finish()
     assert_frame_equal(box.table(), clean_table)
 
 

@@ -11,7 +11,7 @@ from wcs_core.experiments.trials import fingerprint
 from wcs_core.experiments.trials.trial import run_trial
 
 METHODS = ("search", "rlx1", "sm", "epf", "rrwm", "pot", "mine")
-DATASETS = ("synthetic", "stereo", "yeast_5")
+DATASETS = ("synthetic", "image_instances", "network_set")
 KINDS = {(method, dataset) for method in METHODS for dataset in DATASETS}
 
 
@@ -47,9 +47,10 @@ def package(original, tmp_path, monkeypatch):
         ("solvers/baselines/sm.py", {"sm"}),
         ("experiments/trials/peers/pot.py", {"pot"}),
         ("experiments/instances/synthetic.py", {"synthetic"}),
-        ("experiments/instances/network_set.py", {"yeast_5"}),
+        ("experiments/instances/network_set.py", {"network_set"}),
         ("experiments/trials/custom/call.py", {"mine"}),
-        ("vision/image_model.py", {"stereo"}),
+        ("experiments/trials/custom/command.py", {"mine"}),
+        ("vision/image_model.py", {"image_instances"}),
         ("problem.py", set(METHODS)),
         ("experiments/trials/trial.py", set(METHODS)),
         ("analysis/names.py", set()),
@@ -90,7 +91,7 @@ def test_every_file_that_a_trial_runs_is_covered(method):
     ours = {path for path in map(Path, ran) if path.is_relative_to(fingerprint._PACKAGE)}
     assert len(ours) > 5
     # A method's entry in the registry is hashed by itself.
-    assert {path.name for path in ours - fingerprint.trial_files(method, network.dataset)} <= {
+    assert {path.name for path in ours - fingerprint.trial_files(method, network.maker)} <= {
         "registry.py"
     }
 
