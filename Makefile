@@ -52,7 +52,7 @@ test-bounds: $(READY)
 		tests/solvers tests/vision/test_points.py
 
 test-cluster: $(READY)
-	$(BIN)/pytest -m slurm
+	$(BIN)/pytest -m cluster
 
 # The tiny workflow and `wcs match`, on the oldest versions that pyproject.toml allows.
 test-lowest: $(READY)
