@@ -63,9 +63,9 @@ def outline(family: Family, nodes: int) -> tuple[object, ...]:
     plan: Plan = make_plan(request.pair, Options(), request.asked.size)
     fitting, lowest = plan.likelihood, plan.minimisation
     schedules = [fitting.screening, fitting.schedule, fitting.escalation]
-    schedules += [lowest.schedule] if lowest else []
+    schedules += [lowest.schedule, lowest.escalation] if lowest else []
     sources = [{name for start in each.starts for name in start.sources} for each in schedules]
-    return *sources, fitting.refits, plan.common_effort > 0, lowest and lowest.has_table
+    return *sources, fitting.refitting > 0, plan.common_effort > 0, lowest and lowest.has_table
 
 
 def borders(family: Family, low: int, high: int) -> list[int]:

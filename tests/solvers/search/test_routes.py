@@ -95,7 +95,7 @@ def test_one_node_more_changes_the_plan_by_a_step_at_most(degree):
         fitting = plan.likelihood
         beams = sum(start.sources.count("beam") for start in fitting.escalation.starts)
         starts = len(fitting.screening.starts) + len(fitting.schedule.starts)
-        rounds = len(plan.minimisation.schedule.starts)
+        rounds = len(plan.minimisation.schedule.starts + plan.minimisation.escalation.starts)
         return starts, beams, rounds, fitting.chains * fitting.epochs, 40 * plan.common_effort
 
     sizes = [*range(20, 420), 1224, 1500, 3000, 5000, 10_000]

@@ -32,8 +32,8 @@ Starter = Callable[[IntArray, int, np.random.Generator, Control], IntArray]
 
 # A gain is more than these nats, plus this share of the score.
 LEAST_NATS_GAINED, LEAST_SHARE_GAINED = 2.0, 0.003
-# A fresh start confirms the best if they share this much, and their scores are about equal.
-CONFIRMING_OVERLAP, CONFIRMING_NATS = 0.6, 20.0
+# A fresh start confirms the best if they share this much, and their scores are close.
+CONFIRMING_OVERLAP = 0.6
 # A transform needs no rival if the nodes that suit their partners best lead the rest by this share.
 CLEAR = 0.96
 
@@ -163,7 +163,8 @@ class _Search:
     def confirms(self, found: Scored, best: Scored) -> bool:
         most = max(count_pairs(found.partner), count_pairs(best.partner))
         is_close = count_shared(found.partner, best.partner) > CONFIRMING_OVERLAP * most
-        return is_close and best.score - found.score <= max(CONFIRMING_NATS, 3 * _least_gain(best))
+        slack = max(self._plan.likelihood.confirming_nats, 3 * _least_gain(best))
+        return is_close and best.score - found.score <= slack
 
     def has_gained(self, before: Scored, best: Scored) -> bool:
         return best.score > before.score + _least_gain(best)

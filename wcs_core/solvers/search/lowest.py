@@ -8,7 +8,7 @@ import numpy as np
 
 from wcs_core.arrays import IntArray
 from wcs_core.graph_pair import GraphPair
-from wcs_core.result import CONFIRMED, OPTIMAL, TIME_LIMIT
+from wcs_core.result import CONFIRMED, EFFORT_SPENT, OPTIMAL, TIME_LIMIT
 from wcs_core.solvers.base import Control, Solution
 from wcs_core.solvers.search.likeliest import find_likeliest
 from wcs_core.solvers.search.model.energy import build_energy, is_lower
@@ -61,6 +61,8 @@ def find_lowest(
         for origin in (each for each in origins if each is not None):
             starts.offer(loss.tabu.improve(origin, patience, rng, control), control)
     reason = starts.run(stages.schedule, control)
+    if reason == EFFORT_SPENT and not loss.beats_chance:
+        reason = starts.run(stages.escalation, control)
     starts.run_out_the_clock(stages.overtime.starts, control.share(1 if stages.has_rounds else 0.9))
     best = starts.best
     # The walk that found it may have been cut short on its way down.
@@ -97,6 +99,7 @@ class _Loss:
     ) -> None:
         self._pair, self._plan, self._stages = pair, plan, stages
         self._hint, self._likeliest, self._rivals = hint, likeliest, rivals
+        self.beats_chance = likeliest is not None
         self.fixed = from_pairs(pair.fixed, pair.cost.shape[0])
 
     @cached_property
@@ -117,13 +120,12 @@ class _Loss:
             fewer = max(len(self._pair.fixed), int(size * rng.uniform(0.7, 1)))
             return self._annealed(resized(self._scores, best.partner, fewer, rng), task)
         if source == "likeliest":
-            start = self._likeliest
-            if start is None:
-                given = self._hint, self._rivals.banned, rng, control.share(0.6)
-                start = find_likeliest(
-                    self._pair, self._plan, *given, until_time_limit=False
-                ).partner
-            return self._annealed(start, task)
+            if self._likeliest is not None:
+                return self._annealed(self._likeliest, task)
+            given = self._pair, self._plan, self._hint, self._rivals.banned, rng, control.share(0.6)
+            found = find_likeliest(*given, until_time_limit=False)
+            self.beats_chance = found.log_odds > 0
+            return self._annealed(found.partner, task)
         start = self.fixed
         if source == "beam":
             start = self._beam.start(start, task.number, rng, control)
@@ -174,7 +176,7 @@ class _Loss:
             return Scored(partner, -np.inf)
         if self._plan.switches.annealing:
             partner, sweeps = annealed(self._scores, partner, task.rng, task.control)
-        if self._stages.has_rounds and task.is_fresh:
+        if self._stages.has_rounds:
             return self.tabu.improve(partner, self._patience(0), task.rng, task.control)
         if self._stages.has_table:
             return self.tabu.scored(partner, sweeps)

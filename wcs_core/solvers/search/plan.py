@@ -30,10 +30,12 @@ BEAMS_BUDGET, MOST_BEAMS = 0.04, 4  # for one start
 TELLING_BEAM_BUDGET = 0.15  # for one beam on sparse graphs
 ESCALATION_BUDGET, ESCALATED_ROUNDS = 1.0, 6  # for its beams
 POSTERIOR_BUDGET = 45.0  # in starts' prices: an epoch is cheaper
-# The price of a start up to which refits are affordable, and from which threads are worthwhile.
-REFIT_BUDGET, WORTH_A_THREAD = 0.03, 0.012
+WORTH_A_THREAD = 0.012  # a start's price
+# The parameters that so few pairs give are uncertain, so the posterior's chains fit their own.
+FEW_PAIRS = 65
 # The search for the lowest loss.
 SPARSE_TABU_BUDGET, DENSE_TABU_BUDGET, MOST_ROUNDS, TELLING_ROUNDS = 2.5, 6.0, 20, 3
+FIRST_ROUNDS_BUDGET, TELLING_ROUNDS_BUDGET = 0.2, 0.9  # for those before the likeliest matching
 ROUND_BUDGET = 0.1  # for the first round on sparse graphs
 TABLE_BUDGET = 0.6
 ANNEALING_BUDGET, MOST_ANNEALINGS = 1.3, 4
@@ -104,14 +106,16 @@ class LikelihoodPlan:
         screening: The starts that each transform of the weights gets, to choose among them.
         schedule: The further starts of the chosen one. They repeat until a time limit.
         escalation: The dearer starts that follow if nothing beats chance.
-        refits: Whether each chain of the posterior keeps fitting its own parameters.
+        confirming_nats: How far short of the best a start may fall, and still confirm it.
         chains, epochs: Of the posterior's sampler.
+        refitting: How many of those chains keep fitting their own parameters.
     """
 
     screening: Schedule
     schedule: Schedule
     escalation: Schedule
-    refits: bool
+    confirming_nats: float
+    refitting: int
     uses_threads: bool
     chains: int
     epochs: int
@@ -123,6 +127,7 @@ class LossPlan:
 
     Attributes:
         direct: A method that is exact and affordable, in place of the search.
+        escalation: The starts that follow, unless the likeliest matching has beaten chance.
         overtime: The starts that repeat until a time limit.
         has_rounds: Whether tabu search has starts of its own.
         has_table: Whether its M×N table is affordable, so that it can at least polish the result.
@@ -130,6 +135,7 @@ class LossPlan:
 
     direct: Literal["enumeration", "assignment"] | None
     schedule: Schedule
+    escalation: Schedule
     overtime: Schedule
     has_rounds: bool
     has_table: bool
@@ -171,6 +177,7 @@ class Plan:
         ]
         if lowest:
             lines.append(f"loss: {lowest.direct or lowest.schedule}; table {lowest.has_table}")
+            lines.append(f"if that does not beat chance either: {lowest.escalation}")
         elif self.loss == "fitted":
             lines.append(f"posterior: {fitting.chains} chains of {fitting.epochs} epochs")
         return "\n  ".join(lines)
@@ -197,7 +204,7 @@ def make_plan(
         loss,
         may_be_exact and switches.embedding,
         effort * common if may_be_exact and common and _are_discrete(of_g, of_h) else 0.0,
-        _likelihood_plan(prices, beam_leads, effort, switches),
+        _likelihood_plan(pair, size, prices, beam_leads, effort, switches),
         _loss_plan(pair, prices, beam_leads, effort, switches) if minimises else None,
         options,
         switches,
@@ -205,25 +212,31 @@ def make_plan(
 
 
 def _likelihood_plan(
-    prices: Prices, beam_leads: bool, effort: float, switches: Switches
+    pair: GraphPair,
+    size: int | None,
+    prices: Prices,
+    beam_leads: bool,
+    effort: float,
+    switches: Switches,
 ) -> LikelihoodPlan:
-    """Softassign, and the beam in turn with it where that is cheap. Telling weights let the beam
-    see far, so there it goes first, and at a higher price."""
+    """Softassign: afresh, then mostly on what the best matching leaves in doubt. Where the beam
+    leads, it makes every other start. Elsewhere it is kept for the escalation."""
     softassign = Start(("softassign",))
-    beams = _affordable(prices.beam, BEAMS_BUDGET, beam_leads, MOST_BEAMS) * switches.beam
-    first_beam = 0 if beam_leads else 4
+    beams = _affordable(prices.beam, BEAMS_BUDGET, 1, MOST_BEAMS) * beam_leads * switches.beam
     count = math.ceil(effort * min(STARTS_BUDGET / prices.start, MOST_STARTS))
-    fresh = 2 * _affordable(2 * prices.start, FRESH_STARTS_BUDGET, 1, 2 + bool(beams))
+    fresh = 2 * _affordable(2 * prices.start, FRESH_STARTS_BUDGET, 1, count if beams else 2)
     starts = []
     for number in range(count if switches.later_starts else min(count, 2)):
-        start = _beams(beams) if beams and number >= first_beam and not number % 2 else softassign
         is_fresh = number < fresh or number % 8 == 7 or not switches.regions
-        starts.append(start._replace(is_fresh=is_fresh))
+        is_beam = beams and number % 2 == 0
+        starts.append(_beams(beams) if is_beam else softassign._replace(is_fresh=is_fresh))
     if switches.signatures:
         starts[0] = Start((*starts[0].sources, "signatures"))
 
     beams = int(effort * ESCALATION_BUDGET / prices.beam) * switches.beam
-    rounds = min(beams, math.ceil(effort * ESCALATED_ROUNDS / (1 + beam_leads)))
+    # A beam that leads has had its chance, so it gets a few more only where the answer is at stake.
+    share = 1 if not beam_leads else 0 if size else 0.5
+    rounds = min(beams, math.ceil(effort * share * ESCALATED_ROUNDS))
     dearer = []
     for number in range(rounds):
         dearer += [_beams(min((beams + number) // rounds, MOST_BEAMS)), softassign]
@@ -238,7 +251,9 @@ def _likelihood_plan(
         Schedule(tuple(starts[:screened]), confirmations, patience),
         Schedule(tuple(starts[screened:]), confirmations, patience),
         Schedule(tuple(dearer * switches.escalation), confirmations),
-        refits=prices.start <= REFIT_BUDGET and switches.refits,
+        # Beams that agree have found the match, however many chance pairs each has added to it.
+        confirming_nats=math.inf if beam_leads else 10.0,
+        refitting=round(chains * _fade(pair.cost.shape[0], FEW_PAIRS)) * switches.refits,
         uses_threads=prices.start >= WORTH_A_THREAD,
         chains=chains,
         epochs=epochs // chains,
@@ -253,8 +268,7 @@ def _beams(count: int) -> Start:
 def _loss_plan(
     pair: GraphPair, prices: Prices, beam_leads: bool, effort: float, switches: Switches
 ) -> LossPlan:
-    """Rounds of tabu search until they have cost about as much as the likeliest matching would;
-    then that, annealed; then the rest of the rounds."""
+    """The cheap rounds of tabu search; the likeliest matching, annealed; then the dear rounds."""
     spent = np.cumsum(
         [prices.tabu_round(*work) for work in _work_of_rounds(pair.cost.shape, pair.size)]
     )
@@ -263,9 +277,9 @@ def _loss_plan(
     budget = max(SPARSE_TABU_BUDGET * _fade(spent[0], ROUND_BUDGET), DENSE_TABU_BUDGET * denseness)
     has_table = prices.table <= max(TABLE_BUDGET, prices.likelihood * denseness)
     least = TELLING_ROUNDS if beam_leads else 0
-    leading = prices.likelihood * (3 if beam_leads else 1)
+    leading = TELLING_ROUNDS_BUDGET if beam_leads else FIRST_ROUNDS_BUDGET
     rounds, first = (
-        math.ceil(effort * max(np.searchsorted(spent, limit), least)) * has_table
+        math.ceil(effort * max(int(np.searchsorted(spent, limit)), least)) * has_table
         for limit in (budget, min(budget, leading))
     )
 
@@ -281,9 +295,11 @@ def _loss_plan(
     between = [Start(("likeliest",)), *[annealing] * (annealings - 1) * switches.annealing]
     if spent[-1] <= leading or (rounds and not switches.likeliest_start):
         between = []
+    confirmations = effort * (2 + 6 * smallness)
     return LossPlan(
         _direct_method(pair, prices),
-        Schedule((*tabu[:first], *between, *tabu[first:rounds]), effort * (2 + 6 * smallness)),
+        Schedule((*tabu[:first], *between), confirmations),
+        Schedule(tuple(tabu[first:rounds]), confirmations),
         Schedule(tuple(tabu[:period]) if rounds else (annealing,)),
         has_rounds=rounds > 0,
         has_table=has_table and (rounds > 0 or switches.polish),
@@ -311,7 +327,7 @@ def tabu_patience(shape: tuple[int, int], size: int, number: int) -> int:
 
 def perturbations(shape: tuple[int, int], number: int) -> int:
     """How many times round `number` perturbs a good matching and searches again."""
-    return number and 1 + min(min(number, 40) ** 2 // 24, 100_000 // (shape[0] * shape[1]))
+    return (number > 1) + min(min(number, 40) ** 2 // 24, 100_000 // (shape[0] * shape[1]))
 
 
 @lru_cache(64)

@@ -96,9 +96,8 @@ def _sampled_shares(
                 break
             if control.expired() and epoch < 0:
                 continue
-            # A small graph's parameters are uncertain too, so each chain keeps fitting its own.
-            # Doubtful pairs are left out of that, or they would vouch for themselves.
-            if stages.refits and count_pairs(partner) > count_pairs(best) / 2:
+            # Doubtful pairs are left out of a refit, or they would vouch for themselves.
+            if number < stages.refitting and count_pairs(partner) > count_pairs(best) / 2:
                 own = likelihood.fit(strongest(own, partner, FITTED_SHARE), "confidence", penalty)
             exact = own._replace(by_size=only_size(own.by_size, size)) if size else own
             proposals = propose(exact, find_candidates(exact, partner, rng), temperature)

@@ -14,7 +14,7 @@ from wcs_core.experiments.plan.spec import digest_of
 from wcs_core.experiments.trials.custom.call import imported
 from wcs_core.experiments.trials.custom.pairs import checked_pairs
 from wcs_core.experiments.trials.custom.sources import read_method
-from wcs_core.graph_input import NamedGraph, as_graph
+from wcs_core.inputs.graphs import NamedGraph, as_graph
 
 
 def generate(target: str, seed: int, draws: Iterable[tuple[float, int]]) -> GraphSet:

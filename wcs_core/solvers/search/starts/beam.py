@@ -131,13 +131,16 @@ def grow(
 def _best_few(extensions: Float32Array, count: int) -> IntArray:
     """The flat places of about `count` of the highest scores, less the hopeless ones."""
     scores = extensions.ravel()
-    # A sample locates the cut far faster than the whole; its stride must visit every column.
-    stride = 1 + count // SAMPLE_RANK
-    while math.gcd(stride, extensions.shape[1]) > 1:
-        stride += 1
-    sample, rank = scores[::stride], max(1, count // stride)
-    cut = np.partition(sample, -rank)[-rank] if rank < len(sample) else -np.inf
-    chosen = (scores >= max(cut, scores.max() - HOPELESS, LOWEST_SCORE)).nonzero()[0]
+    is_hopeful = scores >= max(scores[scores.argmax()] - HOPELESS, LOWEST_SCORE)
+    if np.count_nonzero(is_hopeful) > count:
+        # A sample locates the cut far faster than the whole; its stride must visit every column.
+        stride = 1 + count // SAMPLE_RANK
+        while math.gcd(stride, extensions.shape[1]) > 1:
+            stride += 1
+        sample = scores[::stride].copy()
+        sample.partition(place := max(len(sample) - max(1, count // stride), 0))
+        is_hopeful &= scores >= sample[place]
+    chosen = is_hopeful.nonzero()[0]
     if len(chosen) > 2 * count:  # Ties.
         chosen = chosen[np.argsort(-scores[chosen], kind="stable")[:count]]
     return chosen
