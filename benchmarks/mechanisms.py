@@ -28,10 +28,11 @@ PARTIAL = ("worm 80%", "larva 80%", "yeast 80%", "clustered 260", "paper, L = 15
 SMALL = ("paper, L = 15", "paper, density 0.9")
 SIZED = ("paper, σ = 0.1, sized", "paper, L = 15, sized", "unrelated 40, sized")
 NETWORKS_SIZED = ("worm, sized", "larva, sized", "yeast, sized")
-PIECES = ("piece of a grid", "piece of a tree", "piece of a clustered graph")
+PIECES = ("piece of a grid", "piece of a tree")
 CASES_OF = {
     "embedding": ("small piece",),
     "exact_restarts": PIECES,
+    "long_walks": PIECES[1:2],
     "centring": PIECES[:1],
     "common_subgraphs": ("shared branch", "unrelated trees"),
     "rewiring": ("shared branch", "unrelated trees"),
@@ -58,7 +59,7 @@ def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
         partial(cases.real, name, folder)
         for name in ("worm_hemispheres", "larva_hemispheres", "yeast_5")
     )
-    tree, few = partial(nx.random_labeled_tree, 3000), cases.paper(size=15, noise=0.03)
+    tree, few = partial(nx.random_labeled_tree, 5000), cases.paper(size=15, noise=0.03)
     return {
         "worm 80%": (worm(0.8), 2),
         "larva 80%": (larva(0.8), 1),
@@ -79,11 +80,7 @@ def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
         "unrelated 40, sized": (cases.sized(cases.paper(40, 40, 40, noise=2.0)), 2),
         "small piece": (cases.piece(cases.clustered(300), 30), 1),
         "piece of a grid": (cases.piece(partial(cases.grid, 50), 1250), 2),
-        "piece of a tree": (cases.piece(tree, 1000), 2),
-        "piece of a clustered graph": (
-            cases.piece(partial(nx.powerlaw_cluster_graph, 3000, 2, 0.5), 1000),
-            1,
-        ),
+        "piece of a tree": (cases.piece(tree, 3000), 2),
         "shared branch": (cases.shared_branch(30, 24), 2),
         "unrelated trees": (cases.unrelated(partial(nx.random_labeled_tree, 30)), 2),
     }
@@ -93,10 +90,10 @@ def solved(case: cases.Case, seed: int, switches: Switches, only_exact: bool) ->
     request = make_request(case.g, case.h, case.size, seed=seed)
     plan = make_plan(request.pair, Options(**case.options), request.asked.size, switches)
     if only_exact:  # The heuristics would take minutes to fail on these.
-        proofs = Proofs(request.pair, plan, np.random.default_rng(seed))
+        proofs = Proofs(plan, np.random.default_rng(seed))
         found = proofs.embedding(Rivals.none(len(case.truth)), request.asked.control)
         return request.answer(found or Solution(case.truth[:0], 0, "not found"), "search")
-    return request.answer(solve(request.pair, plan, request.asked.control).solutions[0], "search")
+    return request.answer(solve(plan, request.asked.control)[0][0], "search")
 
 
 def main() -> None:

@@ -100,7 +100,7 @@ def _matchings(request: Request) -> list[Matching]:
     settings = solver.settings(asked.options)
     if solver is search:
         plan = search.load().make_plan(pair, settings, asked.size)
-        found, curve = search.load().solve(pair, plan, control, asked.k, asked.min_difference)
+        found, curve = search.load().solve(plan, control, asked.k, asked.min_difference)
         is_probable = asked.loss == "fitted"
         return [
             request.answer(each, "search", curve, needs_confidence=is_probable and not rank)
@@ -110,7 +110,7 @@ def _matchings(request: Request) -> list[Matching]:
     if asked.size is None and not solver.part_in_whole:
         # The method must be left some of the time limit for its own solve.
         plan = search.load().make_plan(pair, search.settings(None), None)
-        (probable,), curve = search.load().solve(pair, plan, control.share(0.5).stage(0, 0.5))
+        (probable,), curve = search.load().solve(plan, control.share(0.5).stage(0, 0.5))
         if len(probable.pairs) == len(pair.fixed):
             return [request.answer(probable, solver.name, curve)]
         problem, control = replace(problem, size=len(probable.pairs)), control.stage(0.5, 1)

@@ -38,6 +38,13 @@ class GraphPair:
         return self.cost.is_lower_bound(sum(self.terms(pairs)), self.alpha, len(pairs), self.fixed)
 
     @cached_property
+    def fixed_partners(self) -> IntArray:
+        """Each node of a's fixed partner, or -1."""
+        partners = np.full(self.cost.shape[0], -1)
+        partners[self.fixed[:, 0]] = self.fixed[:, 1]
+        return partners
+
+    @cached_property
     def edges(self) -> tuple[int, int]:
         """The number of entries of each graph that are not zero."""
         a, b = (

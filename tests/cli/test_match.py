@@ -171,3 +171,12 @@ def test_a_long_solve_shows_progress_and_stops_at_ctrl_c(tmp_path):
         finally:
             process.kill()
     assert (process.returncode, out) == (130, "") and "Traceback" not in err
+
+
+def test_verbose_shows_the_plan_and_each_stage_apart_from_the_result(wcs):
+    told = wcs(*VILLAGE, "--json", "--verbose")
+    assert "plan: the most probable pairs, at size auto" in told.err
+    assert "evidence" in told.err
+    quiet = wcs(*VILLAGE, "--json")
+    assert "plan:" not in quiet.err
+    assert result_of(told)["pairs"] == result_of(quiet)["pairs"]

@@ -8,15 +8,15 @@ import pandas as pd
 from wcs_core.analysis.benchmark import CASE, group_name
 from wcs_core.analysis.results import select, succeeded
 from wcs_core.analysis.summary import summarise
+from wcs_core.result import SURE
 
 TUNING, HELD_OUT, SHARES_G = "tuning", "held out", "held out, but shares G with yeast 5%"
 FULL, PARTIAL, UNLISTED = "full overlap", "partial overlap", "truth incomplete"
 NOT_NETWORKS = "other graphs"
 KINDS = (FULL, PARTIAL, UNLISTED, NOT_NETWORKS)
-SURE = 0.9
 
 
-class Network(NamedTuple):
+class ReportedNetwork(NamedTuple):
     """How a pair is shown, and whether settings were chosen on it."""
 
     label: str
@@ -25,16 +25,16 @@ class Network(NamedTuple):
 
 
 NETWORKS = {
-    "worm_hemispheres": Network("Worm", TUNING),
-    "larva_hemispheres": Network("Larva", TUNING),
-    "mouse_brains": Network("Mice", TUNING),
-    "yeast_5": Network("Yeast 5%", TUNING),
-    "yeast_15": Network("Yeast 15%", SHARES_G),
-    "yeast_25": Network("Yeast 25%", SHARES_G),
-    "high_school_80": Network("High school", HELD_OUT),
-    "arenas_90": Network("Arenas", HELD_OUT),
-    "acm_dblp": Network("ACM–DBLP", HELD_OUT, is_truth_complete=False),
-    "les_miserables": Network("Les Misérables", HELD_OUT),
+    "worm_hemispheres": ReportedNetwork("Worm", TUNING),
+    "larva_hemispheres": ReportedNetwork("Larva", TUNING),
+    "mouse_brains": ReportedNetwork("Mice", TUNING),
+    "yeast_5": ReportedNetwork("Yeast 5%", TUNING),
+    "yeast_15": ReportedNetwork("Yeast 15%", SHARES_G),
+    "yeast_25": ReportedNetwork("Yeast 25%", SHARES_G),
+    "high_school_80": ReportedNetwork("High school", HELD_OUT),
+    "arenas_90": ReportedNetwork("Arenas", HELD_OUT),
+    "acm_dblp": ReportedNetwork("ACM–DBLP", HELD_OUT, is_truth_complete=False),
+    "les_miserables": ReportedNetwork("Les Misérables", HELD_OUT),
 }
 # Other people's accuracies on the whole pairs. docs/data.md says where each was read.
 PUBLISHED = {

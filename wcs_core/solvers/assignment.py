@@ -46,11 +46,15 @@ def make_assignment(allowed: BoolArray, size: int, fixed: IntArray | None = None
     )
 
 
-def assign(cost: FloatArray, size: int, allowed: BoolArray | None = None) -> IntArray:
+def assign(
+    cost: FloatArray, size: int, allowed: BoolArray | None = None, fixed: IntArray | None = None
+) -> IntArray:
     """The ``size`` allowed pairs of least total cost, as an L×2 array, from a cold start."""
     allowed = np.ones(cost.shape, dtype=np.bool_) if allowed is None else allowed
     partner = np.empty(len(cost), dtype=np.int64)
-    solve_assignment(make_assignment(allowed, size), np.array(cost, np.float64, order="C"), partner)
+    solve_assignment(
+        make_assignment(allowed, size, fixed), np.array(cost, np.float64, order="C"), partner
+    )
     return pairs_of(partner)
 
 

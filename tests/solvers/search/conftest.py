@@ -41,7 +41,7 @@ def solved():
         plan = make_plan(pair, Options(), pair.size)
         if not direct:
             plan = replace(plan, minimisation=replace(plan.minimisation, direct=None))
-        return solve(pair, plan, control or Control(), k).solutions
+        return solve(plan, control or Control(), k)[0]
 
     return solutions
 

@@ -21,6 +21,7 @@ from wcs_core.analysis.report.blocks import (
 )
 from wcs_core.analysis.results import select
 from wcs_core.analysis.vocabulary import METHODS, SEARCH, counted, in_order, listing, method_label
+from wcs_core.result import SURE
 
 _SOURCES = (
     "Published figures are quoted, not rerun. Those for yeast are from the code that accompanies "
@@ -84,7 +85,7 @@ def _real_networks(cases: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[Bl
 def _size_and_confidence(cases: pd.DataFrame, bins: pd.DataFrame) -> Iterator[Block]:
     yield Heading("Choosing the size, and stating confidence", 3)
     sentences = ["What search returns when it is not told L, as means over runs."]
-    sure = bins[bins["from"] >= networks.SURE].groupby("kind")[["pairs", "right"]].sum()
+    sure = bins[bins["from"] >= SURE].groupby("kind")[["pairs", "right"]].sum()
     if rates := [
         f"{sure.at[kind, 'right'] / sure.at[kind, 'pairs']:.1%} under {kind}"
         for kind in (networks.FULL, networks.PARTIAL)
@@ -92,7 +93,7 @@ def _size_and_confidence(cases: pd.DataFrame, bins: pd.DataFrame) -> Iterator[Bl
     ]:
         sentences.append(
             f"Pooled over the real networks, tuning pairs included, its pairs at a confidence of "
-            f"{networks.SURE} or more are right at a rate of {listing(rates)}."
+            f"{SURE} or more are right at a rate of {listing(rates)}."
         )
     for name in select(cases, kind=networks.UNLISTED)["case"]:
         sentences.append(
@@ -103,7 +104,7 @@ def _size_and_confidence(cases: pd.DataFrame, bins: pd.DataFrame) -> Iterator[Bl
     yield Table(
         [
             *("Case", "True pairs", "Accuracy", "Pairs returned", "Share right"),
-            *(f"Pairs at {networks.SURE} or more", "Share right"),
+            *(f"Pairs at {SURE} or more", "Share right"),
         ],
         [_size_row(row) for row in cases.itertuples()],
     )

@@ -12,7 +12,7 @@ from dataclasses import replace
 from wcs_core.errors import InputError
 from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, Source
-from wcs_core.io.formats.network import Attributes, Edge, Network, number
+from wcs_core.io.formats.network import Attributes, Edge, ParsedNetwork, number
 from wcs_core.io.limits import check_edges
 from wcs_core.io.tables.delimited import Row, check_size, split_line
 from wcs_core.io.tables.names import code_rows, shown
@@ -71,7 +71,7 @@ def _weigh_by_label(edges: list[Edge]) -> None:
 
 def read_pajek(source: Source) -> Nodes:
     """Read the network of a Pajek .net or .paj file."""
-    network, section = Network("Pajek", naming=["label"]), ""
+    network, section = ParsedNetwork("Pajek", naming=["label"]), ""
     declared, first_mode, matrix, timed = 0, 0, list[list[str]](), False
     for row in text_rows(source, "%"):
         cells = row.cells
@@ -113,7 +113,7 @@ def read_pajek(source: Source) -> Nodes:
     return network.to_nodes(source)
 
 
-def _describe_vertex(source: Source, row: Row, network: Network) -> None:
+def _describe_vertex(source: Source, row: Row, network: ParsedNetwork) -> None:
     """After the label come coordinates, perhaps a shape, and pairs of a key and a value."""
     if row.cells[0] not in network.nodes:
         raise fault(source, row, f"the vertices are numbered from 1 to {len(network.nodes)}")
@@ -132,7 +132,7 @@ def read_leda(source: Source) -> Nodes:
     directed = not rows or rows[0].cells != ["-2"]
     rows = rows[1:] if rows and rows[0].cells in (["-1"], ["-2"]) else rows
     count = count_in(source, rows[0], 0) if rows else 0
-    network = Network("LEDA", _numbered_nodes(source, count), naming=["label"])
+    network = ParsedNetwork("LEDA", _numbered_nodes(source, count), naming=["label"])
     listed = next((n for n, row in enumerate(rows[1:]) if not row.cells[0].startswith("|")), None)
     if listed is None:
         raise InputError(f"{source.path} ends before its count of edges.")
@@ -155,7 +155,7 @@ def read_dimacs(source: Source) -> Nodes:
     problem, *rows = (row for row in text_rows(source) if not row.cells[0].startswith("c"))
     if problem.cell(1) in ("cnf", "wcnf"):
         raise fault(source, problem, "this DIMACS file holds a formula, not a graph")
-    network = Network("DIMACS", _numbered_nodes(source, count_in(source, problem, 2)))
+    network = ParsedNetwork("DIMACS", _numbered_nodes(source, count_in(source, problem, 2)))
     keys = ("lower", "capacity", "weight") if problem.cell(1) == "min" else ("weight",)
     for row in rows:
         mark, *cells = row.cells
@@ -178,7 +178,7 @@ def read_dimacs(source: Source) -> Nodes:
 def read_gspan(source: Source) -> Nodes:
     """Read `t`, then `v id label` and `e u v label`, as subgraph miners and benchmarks write."""
     title, *rows = text_rows(source)
-    network = Network("gSpan")
+    network = ParsedNetwork("gSpan")
     for row in rows:
         mark, *cells = row.cells
         if mark == "v" and cells and cells[0] not in network.nodes:
@@ -197,7 +197,7 @@ def read_gspan(source: Source) -> Nodes:
 
 def read_tgf(source: Source) -> Nodes:
     """Read lines of an id and a label, then `#`, then lines of two ids and a label."""
-    network, edges = Network("TGF", naming=["label"]), None
+    network, edges = ParsedNetwork("TGF", naming=["label"]), None
     for row in text_rows(source):
         if row.cells == ["#"]:
             edges = network.links(source.options.directed)
@@ -235,7 +235,7 @@ def read_sif(source: Source) -> Nodes:
 def listed_edges(source: Source, kind: str, names: list[str], edges: list[Edge]) -> Nodes:
     """Give the nodes the order, and the edges the direction, that they have in an edge list."""
     coded = code_rows([[name] for name in names])
-    network = Network(
+    network = ParsedNetwork(
         kind, {name: {} for name in (coded.names if set(coded.names) == set(names) else names)}
     )
     network.links(source.options.directed).extend(edges)

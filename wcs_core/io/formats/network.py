@@ -27,7 +27,7 @@ Edge = tuple[Any, Any, Attributes]
 
 
 @dataclass
-class Network:
+class ParsedNetwork:
     """Nodes by id, undirected `edges` and directed `arcs`.
 
     Attributes:

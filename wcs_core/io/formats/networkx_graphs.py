@@ -11,7 +11,7 @@ from wcs_core.errors import InputError
 from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, Source
 from wcs_core.io.formats.line_graphs import listed_edges
-from wcs_core.io.formats.network import Attributes, Network
+from wcs_core.io.formats.network import Attributes, ParsedNetwork
 from wcs_core.io.limits import check_edges, parsing
 from wcs_core.io.tables.delimited import check_size, split_line
 
@@ -163,7 +163,7 @@ def read_adjacency_list(source: Source) -> Nodes:
     return listed_edges(source, "adjacency list", list(graph), edges)
 
 
-def _network(kind: str, graph: Any, naming: Sequence[str]) -> Network:
-    network = Network(kind, dict(graph.nodes(data=True)), naming=naming)
+def _network(kind: str, graph: Any, naming: Sequence[str]) -> ParsedNetwork:
+    network = ParsedNetwork(kind, dict(graph.nodes(data=True)), naming=naming)
     network.links(graph.is_directed()).extend(graph.edges(data=True))
     return network

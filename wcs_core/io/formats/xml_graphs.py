@@ -13,7 +13,7 @@ import networkx as nx
 from wcs_core.errors import InputError
 from wcs_core.inputs.limits import check_nodes
 from wcs_core.io.contents import Nodes, Source
-from wcs_core.io.formats.network import Attributes, Network
+from wcs_core.io.formats.network import Attributes, ParsedNetwork
 from wcs_core.io.limits import check_edges, parsing
 from wcs_core.io.tables.table import shown
 
@@ -118,12 +118,14 @@ def _numbered_edges(graph: Element) -> list[Element]:
 
 def _network(
     kind: str, read: Any, edges: list[tuple[str, str, int, Attributes]], arcs: list[bool]
-) -> Network:
+) -> ParsedNetwork:
     def completed(data: Attributes, part: str) -> Attributes:
         merged = read.graph.get(f"{part}_default", {}) | data
         return {key: value for key, value in merged.items() if value is not None}
 
-    network = Network(kind, {node: completed(data, "node") for node, data in read.nodes.items()})
+    network = ParsedNetwork(
+        kind, {node: completed(data, "node") for node, data in read.nodes.items()}
+    )
     for source, target, place, data in edges:
         network.links(arcs[place]).append((source, target, completed(data, "edge")))
     return network

@@ -59,9 +59,7 @@ def exact_curve(pair: GraphPair, partner: IntArray) -> SizeCurve:
     """
     sizes, (a, b) = curve_sizes(pair, len(partner)), pair.sparse
     labels: FloatArray = (1 - pair.alpha) * pair.cost[np.arange(len(partner)), partner]
-    order = np.argsort(
-        np.where(np.isin(np.arange(len(partner)), pair.fixed[:, 0]), -np.inf, labels)
-    )
+    order = np.argsort(np.where(pair.fixed_partners >= 0, -np.inf, labels))
     edges = np.cumsum(np.diff(a.indptr)[order] + 1)
     nats = np.log(2 * b.shape[0] ** 2 / max(b.nnz, 1)) / 2
     return SizeCurve(sizes, np.cumsum(labels[order])[sizes - 1], nats * edges[sizes - 1])

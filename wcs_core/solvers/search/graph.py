@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from wcs_core.arrays import FloatArray, Hashes, IntArray, Matrix
+from wcs_core.solvers.compiled import inner_kernel
 from wcs_core.solvers.search.hashing import hashed
 
 
@@ -37,6 +38,12 @@ class Graph(NamedTuple):
     @property
     def degrees(self) -> IntArray:
         return np.diff(self.starts)
+
+
+@inner_kernel
+def degree(graph: Any, node: int) -> int:
+    """For kernels, of anything that has a graph's `starts`."""
+    return graph.starts[node + 1] - graph.starts[node]
 
 
 def arc_matrix(starts: IntArray, heads: NDArray[Any], values: NDArray[Any]) -> sparse.csr_array:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wcs_core.arrays import IntArray
-from wcs_core.graph_pair import GraphPair
 from wcs_core.result import TIME_LIMIT
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.search.model.likelihood import Likelihood
@@ -18,7 +17,12 @@ from wcs_core.solvers.search.moves.fusion import fuse
 from wcs_core.solvers.search.moves.refine import padded, refine, scored
 from wcs_core.solvers.search.multistart import Multistart, Task
 from wcs_core.solvers.search.partners import FREE, Scored, count_pairs, count_shared
-from wcs_core.solvers.search.plan import SOFTASSIGN_BUDGET, WIDE_SOFTASSIGN_BUDGET, Plan, Source
+from wcs_core.solvers.search.plan import (
+    SOFTASSIGN_BUDGET,
+    WIDE_SOFTASSIGN_BUDGET,
+    Plan,
+    StartSource,
+)
 from wcs_core.solvers.search.significance import evidence, margins
 from wcs_core.solvers.search.starts.beam import BeamStarts
 from wcs_core.solvers.search.starts.regions import kept_region
@@ -58,23 +62,16 @@ class Likeliest(NamedTuple):
 
 
 def find_likeliest(
-    pair: GraphPair,
-    plan: Plan,
-    hint: IntArray | None,
-    banned: IntArray,
-    rng: np.random.Generator,
-    control: Control,
-    *,
-    until_time_limit: bool = True,
+    plan: Plan, hint: IntArray | None, banned: IntArray, rng: np.random.Generator, control: Control
 ) -> Likeliest:
     """Search for a matching of at least the plan's size that has no `banned` pair."""
     stages, size = plan.likelihood, plan.size if plan.loss == "fitted" else None
-    beam = BeamStarts(pair, plan, size, banned)
+    beam = BeamStarts(plan, size, banned)
     screened: list[_Search] = []
-    for make_likelihood in likelihoods(pair, plan, banned, rng):
+    for make_likelihood in likelihoods(plan, banned, rng):
         if screened and (control.expired() or screened[-1].is_clear()):
             break
-        screened.append(search := _Search(make_likelihood(), plan, size, beam, rng))
+        screened.append(search := _Search(make_likelihood(), plan, beam, rng))
         search.offer(hint, control)
         search.starts.run(stages.screening, control.stage(0, 0.3))
     # These likelihoods are of different data, so they are compared by what they tell apart.
@@ -88,13 +85,12 @@ def find_likeliest(
     log_odds = search.evidence()
     logger.info("likelihood of %s: %s; evidence %.1f nats", search.likelihood, starts, log_odds)
     if log_odds <= 0 and stages.escalation.starts and reason != TIME_LIMIT:
-        reason, repeated = (
-            starts.run(stages.escalation, control),
-            repeated + stages.escalation.starts,
-        )
+        reason = starts.run(stages.escalation, control)
+        repeated += stages.escalation.starts
         log_odds = search.evidence()
         logger.info("escalation: %s; evidence %.1f nats", starts, log_odds)
-    if until_time_limit and control.time_limit is not None and not control.expired():
+    # As a start for a loss, it leaves the rest of the time to that search.
+    if plan.minimisation is None and control.time_limit is not None and not control.expired():
         starts.run_out_the_clock(repeated, control)
         log_odds = search.evidence()
         logger.info("until the time limit: %s; evidence %.1f nats", starts, log_odds)
@@ -109,18 +105,13 @@ class _Search:
     batch = 2
 
     def __init__(
-        self,
-        likelihood: Likelihood,
-        plan: Plan,
-        size: int | None,
-        beam: BeamStarts,
-        rng: np.random.Generator,
+        self, likelihood: Likelihood, plan: Plan, beam: BeamStarts, rng: np.random.Generator
     ) -> None:
         self.likelihood, self._plan, self._rng = likelihood, plan, rng
         self.uses_threads = plan.likelihood.uses_threads
-        self._least = size or 0
+        self._least = beam.size or 0
         softassign = SoftassignStarts(likelihood)
-        self._sources: dict[Source, Starter] = {
+        self._sources: dict[StartSource, Starter] = {
             "beam": beam.start,
             "softassign": partial(softassign.start, budget=SOFTASSIGN_BUDGET),
             "wide softassign": partial(softassign.start, budget=WIDE_SOFTASSIGN_BUDGET),
@@ -130,19 +121,17 @@ class _Search:
         self.starts = Multistart(self, likelihood.fixed, rng)
 
     def attempt(self, task: Task, best: Scored) -> Scored:
-        kept = self.likelihood.fixed
+        kept, rng, control = self.likelihood.fixed, task.rng, task.control
         if not task.is_fresh:
-            kept = kept_region(self.likelihood, best.partner, task.number, task.rng)
-        made = (
-            self._sources[name](kept, use, task.rng, task.control) for name, use in task.sources
-        )
+            kept = kept_region(self.likelihood, best.partner, task.number, rng)
+        made = [self._sources[name](kept, use, rng, control) for name, use in task.sources]
         proposals = [self._lawful(each) for each in made if each is not kept] or [kept]
         start = proposals[0]
         if len(proposals) > 1:
             start = max(proposals, key=lambda each: scored(self.likelihood, each).score)
         if task.number == 0:
             self.first_start = start
-        return refine(self.likelihood, start, self._least, task.rng, task.control)
+        return refine(self.likelihood, start, self._least, rng, control)
 
     def offer(self, start: IntArray | None, control: Control) -> None:
         """Refine a start from elsewhere, and take what is good in it."""

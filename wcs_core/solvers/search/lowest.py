@@ -7,7 +7,6 @@ from operator import attrgetter
 import numpy as np
 
 from wcs_core.arrays import IntArray
-from wcs_core.graph_pair import GraphPair
 from wcs_core.result import CONFIRMED, EFFORT_SPENT, OPTIMAL, TIME_LIMIT
 from wcs_core.solvers.base import Control, Solution
 from wcs_core.solvers.search.likeliest import find_likeliest
@@ -18,15 +17,8 @@ from wcs_core.solvers.search.moves.annealing import annealed
 from wcs_core.solvers.search.moves.resize import resized
 from wcs_core.solvers.search.moves.tabu import TabuSearch
 from wcs_core.solvers.search.multistart import Multistart, Task
-from wcs_core.solvers.search.partners import (
-    Rivals,
-    Scored,
-    count_pairs,
-    count_shared,
-    from_pairs,
-    to_pairs,
-)
-from wcs_core.solvers.search.plan import LossPlan, Plan, perturbations, tabu_patience
+from wcs_core.solvers.search.partners import Rivals, Scored, count_pairs, count_shared, to_pairs
+from wcs_core.solvers.search.plan import Plan, perturbations, tabu_patience
 from wcs_core.solvers.search.starts.beam import BeamStarts
 
 logger = logging.getLogger(__name__)
@@ -41,24 +33,22 @@ POLISH_PATIENCE = 10
 
 
 def find_lowest(
-    pair: GraphPair,
     plan: Plan,
     hint: IntArray | None,
     rivals: Rivals,
     rng: np.random.Generator,
     control: Control,
-    *,
     likeliest: IntArray | None = None,
 ) -> Solution | None:
     """The best matching found that the rivals admit. Pass the `likeliest` one if it is known."""
-    stages = plan.minimisation
-    assert stages is not None
-    loss = _Loss(pair, plan, stages, hint, likeliest, rivals)
-    starts = Multistart(loss, loss.fixed, rng)
+    loss = _Loss(plan, hint, likeliest, rivals)
+    pair, stages, starts = plan.pair, loss.stages, Multistart(loss, loss.fixed, rng)
     if stages.has_table:
         origins = [likeliest, hint, *rivals.partners[1:][-NEIGHBOURHOODS:]]
         patience = tabu_patience(pair.cost.shape, pair.size, 0) + pair.size - rivals.most_shared
         for origin in (each for each in origins if each is not None):
+            if count_pairs(origin) > pair.size:
+                origin = resized(loss.scores, origin, pair.size, rng)
             starts.offer(loss.tabu.improve(origin, patience, rng, control), control)
     reason = starts.run(stages.schedule, control)
     if reason == EFFORT_SPENT and not loss.beats_chance:
@@ -89,18 +79,13 @@ class _Loss:
     batch, uses_threads = 1, False
 
     def __init__(
-        self,
-        pair: GraphPair,
-        plan: Plan,
-        stages: LossPlan,
-        hint: IntArray | None,
-        likeliest: IntArray | None,
-        rivals: Rivals,
+        self, plan: Plan, hint: IntArray | None, likeliest: IntArray | None, rivals: Rivals
     ) -> None:
-        self._pair, self._plan, self._stages = pair, plan, stages
+        assert plan.minimisation is not None
+        self._pair, self._plan, self.stages = plan.pair, plan, plan.minimisation
         self._hint, self._likeliest, self._rivals = hint, likeliest, rivals
         self.beats_chance = likeliest is not None
-        self.fixed = from_pairs(pair.fixed, pair.cost.shape[0])
+        self.fixed = plan.pair.fixed_partners
 
     @cached_property
     def tabu(self) -> TabuSearch:
@@ -108,22 +93,22 @@ class _Loss:
 
     @cached_property
     def _beam(self) -> BeamStarts:
-        return BeamStarts(self._pair, self._plan, self._pair.size, self._rivals.partners)
+        return BeamStarts(self._plan, self._pair.size, self._rivals.partners)
 
     @cached_property
-    def _scores(self) -> Scores:
+    def scores(self) -> Scores:
         return energy_scores(self._pair, self._plan.options)._replace(banned=self._rivals.banned)
 
     def attempt(self, task: Task, best: Scored) -> Scored:
         ((source, _),), size, rng, control = task.sources, self._pair.size, task.rng, task.control
         if source == "annealing":
             fewer = max(len(self._pair.fixed), int(size * rng.uniform(0.7, 1)))
-            return self._annealed(resized(self._scores, best.partner, fewer, rng), task)
+            return self._annealed(resized(self.scores, best.partner, fewer, rng), task)
         if source == "likeliest":
             if self._likeliest is not None:
                 return self._annealed(self._likeliest, task)
-            given = self._pair, self._plan, self._hint, self._rivals.banned, rng, control.share(0.6)
-            found = find_likeliest(*given, until_time_limit=False)
+            share = control.share(0.6)
+            found = find_likeliest(self._plan, self._hint, self._rivals.banned, rng, share)
             self.beats_chance = found.log_odds > 0
             return self._annealed(found.partner, task)
         start = self.fixed
@@ -155,7 +140,7 @@ class _Loss:
 
     def confirms(self, found: Scored, best: Scored) -> bool:
         size = self._pair.size
-        if found.score == -np.inf or not self._stages.has_rounds:
+        if found.score == -np.inf or not self.stages.has_rounds:
             return False
         factor = OUTCLASSED * max(OUTCLASSED_SIZE / size, 1) ** 8
         is_outclassed = -found.score - self.tabu.bound > factor * (-best.score - self.tabu.bound)
@@ -165,19 +150,19 @@ class _Loss:
         return is_lower(-best.score, -before.score)
 
     def is_unbeatable(self, best: Scored) -> bool:
-        return self._stages.has_table and not is_lower(self.tabu.bound, -best.score)
+        return self.stages.has_table and not is_lower(self.tabu.bound, -best.score)
 
     def _patience(self, number: int) -> int:
         return tabu_patience(self._pair.cost.shape, self._pair.size, number)
 
     def _annealed(self, start: IntArray, task: Task) -> Scored:
-        partner, sweeps = resized(self._scores, start, self._pair.size, task.rng), 0
+        partner, sweeps = resized(self.scores, start, self._pair.size, task.rng), 0
         if count_pairs(partner) < self._pair.size:
             return Scored(partner, -np.inf)
         if self._plan.switches.annealing:
-            partner, sweeps = annealed(self._scores, partner, task.rng, task.control)
-        if self._stages.has_rounds:
+            partner, sweeps = annealed(self.scores, partner, task.rng, task.control)
+        if self.stages.has_rounds:
             return self.tabu.improve(partner, self._patience(0), task.rng, task.control)
-        if self._stages.has_table:
+        if self.stages.has_table:
             return self.tabu.scored(partner, sweeps)
-        return Scored(partner, score_of(self._scores, partner), sweeps)
+        return Scored(partner, score_of(self.scores, partner), sweeps)

@@ -13,7 +13,7 @@ from wcs_core.arrays import IntArray
 from wcs_core.result import CONFIRMED, EFFORT_SPENT, OPTIMAL, TIME_LIMIT
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.search.partners import Scored, count_pairs
-from wcs_core.solvers.search.plan import Schedule, Source, Start
+from wcs_core.solvers.search.plan import Schedule, Start, StartSource
 from wcs_core.solvers.search.threads import in_parallel
 
 logger = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ KEPT_FRESH, KEPT_RUNNERS_UP = 48, 8
 class Task(NamedTuple):
     """One start. Each of its sources comes with how often it was used before, to vary it by."""
 
-    sources: list[tuple[Source, int]]
+    sources: list[tuple[StartSource, int]]
     is_fresh: bool
     number: int
     rng: np.random.Generator
@@ -60,7 +60,7 @@ class Multistart:
         self.runners_up: list[Scored] = []
         self.fresh: list[Scored] = []
         self.steps = self._count = self._stalled = 0
-        self._uses: Counter[Source] = Counter()
+        self._uses: Counter[StartSource] = Counter()
 
     def run(self, schedule: Schedule, control: Control) -> str:
         """Go through the starts, and return the reason for stopping."""
@@ -120,14 +120,13 @@ class Multistart:
         control.report(1)
 
     def _tasks(self, starts: Sequence[Start], control: Control) -> Iterator[Task]:
-        for place, (start, rng) in enumerate(
-            zip(starts, self._rng.spawn(len(starts)), strict=True)
-        ):
+        rngs = self._rng.spawn(len(starts))
+        for number, (start, rng) in enumerate(zip(starts, rngs, strict=True), self._count):
             sources = []
             for source in start.sources:
                 sources.append((source, self._uses[source]))
                 self._uses[source] += 1
-            yield Task(sources, start.is_fresh, self._count + place, rng, control)
+            yield Task(sources, start.is_fresh, number, rng, control)
 
     def __str__(self) -> str:
         return f"{count_pairs(self.best.partner)} pairs after {self._count} starts"

@@ -27,6 +27,11 @@ def to_pairs(partner: IntArray) -> IntArray:
     return np.column_stack(matched(partner))
 
 
+def owners(partner: IntArray, columns: int) -> IntArray:
+    """For each node of H, its partner in G or `FREE`."""
+    return from_pairs(to_pairs(partner)[:, ::-1], columns)
+
+
 def count_pairs(partner: IntArray) -> int:
     """The size of a matching."""
     return int(np.count_nonzero(partner != FREE))

@@ -6,7 +6,7 @@ a small part of the whole.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import groupby
 from typing import Literal, NamedTuple
@@ -49,6 +49,7 @@ class Switches:
 
     embedding: bool = True
     exact_restarts: bool = True
+    long_walks: bool = True
     centring: bool = True
     common_subgraphs: bool = True
     rewiring: bool = True
@@ -68,7 +69,7 @@ class Switches:
     polish: bool = True
 
 
-Source = Literal[
+StartSource = Literal[
     "beam", "softassign", "wide softassign", "signatures", "random", "likeliest", "annealing"
 ]
 
@@ -76,7 +77,7 @@ Source = Literal[
 class Start(NamedTuple):
     """The best proposal of these sources, made afresh or from the best matching so far."""
 
-    sources: tuple[Source, ...]
+    sources: tuple[StartSource, ...]
     is_fresh: bool = True
 
     def __str__(self) -> str:
@@ -143,7 +144,7 @@ class LossPlan:
 
 @dataclass(frozen=True)
 class Plan:
-    """Everything that one solve may run.
+    """Everything that one solve may run on a pair.
 
     Attributes:
         size: L, or None if the likelihood chooses it.
@@ -153,6 +154,7 @@ class Plan:
         minimisation: None for the likelihood, and until the size is known.
     """
 
+    pair: GraphPair = field(repr=False)
     size: int | None
     loss: str
     embedding: bool
@@ -162,9 +164,11 @@ class Plan:
     options: Options
     switches: Switches = field(repr=False)
 
-    def at_size_of(self, pair: GraphPair) -> "Plan":
+    def at_size(self, size: int) -> "Plan":
         """The plan for what is left to do once the size has been chosen."""
-        return make_plan(pair, self.options, pair.size, self.switches, self.loss)
+        return make_plan(
+            replace(self.pair, size=size), self.options, size, self.switches, self.loss
+        )
 
     def __str__(self) -> str:
         goal = "the most probable pairs" if self.loss == "fitted" else f"the least {self.loss} loss"
@@ -200,6 +204,7 @@ def make_plan(
     beam_leads = prices.beam <= beam_budget and _are_telling(of_h, prices.density)
     minimises = size and loss != "fitted"
     return Plan(
+        pair,
         size,
         loss,
         may_be_exact and switches.embedding,
@@ -261,7 +266,7 @@ def _likelihood_plan(
 
 
 def _beams(count: int) -> Start:
-    beam: tuple[Source, ...] = ("beam",)
+    beam: tuple[StartSource, ...] = ("beam",)
     return Start(beam * count)
 
 

@@ -6,15 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from wcs_core.arrays import BoolArray, IntArray
-from wcs_core.graph_pair import GraphPair
 from wcs_core.pair_cost import PairCost
 from wcs_core.result import OPTIMAL, SURE
-from wcs_core.solvers.assignment import make_assignment, solve_assignment
+from wcs_core.solvers.assignment import assign
 from wcs_core.solvers.base import Control, Solution
 from wcs_core.solvers.search import exact
 from wcs_core.solvers.search.exact.enumeration import ranked_matchings
 from wcs_core.solvers.search.model.energy import build_energy, unary_costs
-from wcs_core.solvers.search.partners import FREE, Rivals, from_pairs, to_pairs
+from wcs_core.solvers.search.partners import FREE, Rivals, to_pairs
 from wcs_core.solvers.search.plan import Plan
 
 logger = logging.getLogger(__name__)
@@ -26,15 +25,17 @@ CORE_COVER = 0.75
 class Proofs:
     """Exact matches use only the cheapest pairs, so no matching of their size has a lower F."""
 
-    def __init__(self, pair: GraphPair, plan: Plan, rng: np.random.Generator) -> None:
-        self._pair, self._plan, self._rng = pair, plan, rng
+    def __init__(self, plan: Plan, rng: np.random.Generator) -> None:
+        self._pair = pair = plan.pair
+        self._plan, self._rng = plan, rng
         self._direct = plan.minimisation and plan.minimisation.direct
         self._forbidden = np.isinf(table := pair.cost.table)
         self._dear = self._forbidden if pair.alpha == 1 else table > table.min()
         # Edgeless graphs fit anywhere, which says nothing about what is probable.
         self._embeds = plan.embedding and bool(plan.minimisation or pair.edges[0])
-        self._whole: IntArray | None = None
-        self._elsewhere = True
+        self._embedding_proves = bool(plan.minimisation) or pair.size == pair.cost.shape[0]
+        # Occurrences elsewhere come first, and then the symmetries of those found.
+        self._elsewhere = [True, False] if self._embeds and self._embedding_proves else []
 
     def is_exhaustive(self, rivals: Rivals) -> bool:
         """Whether `exhaustive` settles the problem. An assignment has no second best."""
@@ -44,13 +45,9 @@ class Proofs:
         logger.info("exact: by %s", self._direct)
         pair = self._pair
         if self._direct == "assignment":
-            unary, partner = (
-                unary_costs(pair, self._plan.options),
-                np.empty(len(pair.cost.classes_g), np.int64),
-            )
-            state = make_assignment(pair.cost.allowed(), pair.size, pair.fixed)
-            solve_assignment(state, np.where(np.isfinite(unary), unary, 0.0), partner)
-            return Solution(to_pairs(partner), 0, OPTIMAL, is_proved=True)
+            unary = np.nan_to_num(unary_costs(pair, self._plan.options), posinf=0.0)
+            pairs = assign(unary, pair.size, pair.cost.allowed(), pair.fixed)
+            return Solution(pairs, 0, OPTIMAL, is_proved=True)
         for rival in rivals.partners[-1:]:
             shared = ((self._ranked == rival) & (rival != FREE)).sum(axis=1)
             self._ranked: IntArray = self._ranked[shared <= rivals.most_shared]
@@ -60,35 +57,27 @@ class Proofs:
 
     def embedding(self, rivals: Rivals, control: Control) -> Solution | None:
         """All of G found in H, cut down to the plan's size if that only has to be exact."""
-        if not self._embeds:
+        whole, is_first = None, not len(rivals.partners)
+        while whole is None and self._elsewhere:
+            problem = self._problem(self._dear, control)
+            if (whole := exact.find_embedding(problem, rivals, self._elsewhere[0])) is None:
+                self._elsewhere = [] if is_first else self._elsewhere[1:]
+            logger.info("exact: %s embedding", "no" if whole is None else "an")
+        if whole is None:
             return None
-        pair, problem = self._pair, self._problem(self._dear, control)
-        # Occurrences elsewhere come first, and then the symmetries of those found.
-        self._whole = exact.find_embedding(problem, rivals, self._elsewhere)
-        if self._whole is None and self._elsewhere and len(rivals.partners):
-            self._whole, self._elsewhere = exact.find_embedding(problem, rivals), False
-        logger.info("exact: %s embedding", "no" if self._whole is None else "an")
-        if self._whole is None:
-            self._embeds = not np.array_equal(self._dear, self._forbidden) and not len(
-                rivals.partners
-            )
-            return None
-        partner = self._whole.copy()
-        if self._plan.minimisation:
-            spare = np.flatnonzero(from_pairs(pair.fixed, len(partner)) == FREE)
-            partner[spare[: len(partner) - pair.size]] = FREE
-        elif pair.size < len(partner):
-            return None
-        elif not len(rivals.partners):
-            return Solution(to_pairs(partner), 0, OPTIMAL, exact.exact_confidence(problem, partner))
-        return Solution(to_pairs(partner), 0, OPTIMAL)
+        if is_first and not self._plan.minimisation:
+            return Solution(to_pairs(whole), 0, OPTIMAL, exact.exact_confidence(problem, whole))
+        spare = np.flatnonzero(self._pair.fixed_partners == FREE)
+        whole[spare[: len(whole) - self._pair.size]] = FREE
+        return Solution(to_pairs(whole), 0, OPTIMAL)
 
     def copy(self, control: Control) -> IntArray | None:
-        """After `embedding`, all of G in H whatever the labels cost. It is a start, not a proof."""
-        if self._whole is None and self._embeds:
-            none = Rivals.none(self._pair.cost.shape[0])
-            return exact.find_embedding(self._problem(self._forbidden, control), none)
-        return self._whole
+        """All of G in H whatever the labels cost, unless `embedding` has looked. It is a start."""
+        has_looked = self._embedding_proves and np.array_equal(self._dear, self._forbidden)
+        if has_looked or not self._embeds:
+            return None
+        none = Rivals.none(self._pair.cost.shape[0])
+        return exact.find_embedding(self._problem(self._forbidden, control), none)
 
     def common(self, rivals: Rivals, control: Control) -> Solution | None:
         """An exact match of the plan's size, short of all of G."""

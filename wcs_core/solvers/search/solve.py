@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -29,39 +28,33 @@ logger = logging.getLogger(__name__)
 SEARCHING = 0.75
 
 
-class Findings(NamedTuple):
-    solutions: list[Solution]  # at least one, the best first
-    curve: SizeCurve | None  # if the size was chosen
-
-
 @one_blas_thread()
 def solve(
-    pair: GraphPair, plan: Plan, control: Control, k: int = 1, min_difference: int = 1
-) -> Findings:
-    """Up to `k` matchings. Each is the best found that differs enough from those before."""
+    plan: Plan, control: Control, k: int = 1, min_difference: int = 1
+) -> tuple[list[Solution], SizeCurve | None]:
+    """From one to `k` matchings, each the best found that differs enough from those before."""
     logger.info("plan: %s", plan)
-    rng, found, curve = np.random.default_rng(control.seed), [], None
+    pair, rng, found, curve = plan.pair, np.random.default_rng(control.seed), [], None
     if plan.size is None:
-        first, curve = _of_any_size(pair, plan, rng, _share_of_next(control, 0, k))
+        first, curve = _of_any_size(plan, rng, _share_of_next(control, 0, k))
         if len(first.pairs) == len(pair.fixed) or k == 1:
-            return Findings([first], curve)
-        found, pair = [first], replace(pair, size=len(first.pairs))
-        plan, min_difference = plan.at_size_of(pair), min(min_difference, pair.size)
-    proofs, rivals = Proofs(pair, plan, rng), Rivals.none(pair.cost.shape[0])
+            return [first], curve
+        found, plan = [first], plan.at_size(len(first.pairs))
+        pair, min_difference = plan.pair, min(min_difference, len(first.pairs))
+    proofs, rivals = Proofs(plan, rng), Rivals.none(pair.cost.shape[0])
     while len(found) < k:
         if found:
             if min_difference > pair.size - len(pair.fixed) or control.expired():
                 break
             rivals = _with_rival(rivals, found[-1], pair, min_difference, rng)
-        solution = _of_size(pair, plan, proofs, rivals, rng, _share_of_next(control, len(found), k))
+        solution = _of_size(plan, proofs, rivals, rng, _share_of_next(control, len(found), k))
         if solution is None:
             break
         found.append(solution)
-    return Findings(_best_first(found, pair, plan), curve)
+    return _best_first(found, plan), curve
 
 
 def _of_size(
-    pair: GraphPair,
     plan: Plan,
     proofs: Proofs,
     rivals: Rivals,
@@ -77,9 +70,9 @@ def _of_size(
     hint = rivals.partners[0] if len(rivals.partners) else proofs.copy(control)
     if plan.loss == "fitted":
         searching = control.share(SEARCHING).stage(0, 0.8)
-        found = find_likeliest(pair, plan, hint, rivals.banned, rng, searching)
+        found = find_likeliest(plan, hint, rivals.banned, rng, searching)
         solution = probable_pairs(found, plan, rng, control.stage(0.8, 1))
-        if len(solution.pairs) < pair.size:
+        if len(solution.pairs) != plan.size:
             return None
         # The samples take the bans for granted, so their shares are no chances of being right.
         return solution._replace(confidence=None) if len(rivals.partners) else solution
@@ -87,40 +80,39 @@ def _of_size(
     # unless that one is going to use up the time.
     if control.time_limit is not None and (proved := proofs.common(rivals, control)):
         return proved
-    lowest = find_lowest(pair, plan, hint, rivals, rng, control, likeliest=likeliest)
+    lowest = find_lowest(plan, hint, rivals, rng, control, likeliest)
     if lowest and lowest.stop_reason == EFFORT_SPENT:
         return proofs.common(rivals, control) or lowest
     return lowest
 
 
 def _of_any_size(
-    pair: GraphPair, plan: Plan, rng: np.random.Generator, control: Control
+    plan: Plan, rng: np.random.Generator, control: Control
 ) -> tuple[Solution, SizeCurve]:
     """Every node that probably has a partner, or only the fixed pairs if nothing beats chance."""
-    proofs, none = Proofs(pair, plan, rng), Rivals.none(pair.cost.shape[0])
+    pair, proofs, none = plan.pair, Proofs(plan, rng), Rivals.none(plan.pair.cost.shape[0])
     if proved := proofs.embedding(none, control):
         return proved, exact_curve(pair, proved.pairs[:, 1])
 
     fitting = control if plan.loss == "fitted" else control.share(0.6).stage(0, 0.6)
     copy = proofs.copy(fitting)
     searching, sampling = fitting.share(SEARCHING).stage(0, 0.75), fitting.stage(0.75, 0.95)
-    found = find_likeliest(pair, plan, copy, none.banned, rng, searching)
+    found = find_likeliest(plan, copy, none.banned, rng, searching)
     solution = probable_pairs(found, plan, rng, sampling) if found.log_odds > 0 else None
     if solution is None or len(solution.pairs) == len(pair.fixed):
         if copy is not None and pair.a.shape == pair.b.shape:
             # Equal graphs are related, however small or regular. The labels say in which way.
             whole = replace(plan, size=pair.size, loss="fitted")
-            found = find_likeliest(pair, whole, copy, none.banned, rng, fitting.share(SEARCHING))
+            found = find_likeliest(whole, copy, none.banned, rng, fitting.share(SEARCHING))
             solution = probable_pairs(found, whole, rng, sampling)
         elif not found.is_finished:
             solution = _best_so_far(found, plan, rng, sampling)
         else:
-            solution = Solution(
-                pair.fixed, found.sweeps, NOTHING_SIGNIFICANT, np.ones(len(pair.fixed))
-            )
+            certain = np.ones(len(pair.fixed))
+            solution = Solution(pair.fixed, found.sweeps, NOTHING_SIGNIFICANT, certain)
     solution = proofs.core(solution, fitting) or solution
     if plan.loss != "fitted" and len(solution.pairs) > len(pair.fixed):
-        solution = _minimised(pair, plan, solution, rng, control.stage(0.6, 0.95))
+        solution = _minimised(plan, solution, rng, control.stage(0.6, 0.95))
     curve = size_curve(pair, found, solution, rng, control)
     control.report(1)
     return solution, curve
@@ -140,7 +132,7 @@ def _best_so_far(
 
 
 def _minimised(
-    pair: GraphPair, plan: Plan, probable: Solution, rng: np.random.Generator, control: Control
+    plan: Plan, probable: Solution, rng: np.random.Generator, control: Control
 ) -> Solution:
     """Minimise the named loss at the chosen size, unless that trades the match for another.
 
@@ -148,10 +140,10 @@ def _minimised(
     """
     if probable.stop_reason == OPTIMAL:
         return probable
-    pair, nodes = replace(pair, size=len(probable.pairs)), pair.cost.shape[0]
-    plan, start = plan.at_size_of(pair), from_pairs(probable.pairs, nodes)
-    lowest = _of_size(pair, plan, Proofs(pair, plan, rng), Rivals.none(nodes), rng, control, start)
-    if lowest and count_shared(from_pairs(lowest.pairs, nodes), start) >= pair.size / 2:
+    size, nodes = len(probable.pairs), plan.pair.cost.shape[0]
+    plan, start = plan.at_size(size), from_pairs(probable.pairs, nodes)
+    lowest = _of_size(plan, Proofs(plan, rng), Rivals.none(nodes), rng, control, start)
+    if lowest and count_shared(from_pairs(lowest.pairs, nodes), start) >= size / 2:
         return lowest
     return probable._replace(stop_reason=MOST_SIGNIFICANT)
 
@@ -162,7 +154,7 @@ def _with_rival(
     """The rivals and one more, whose most doubtful pairs are banned."""
     nodes = pair.cost.shape[0]
     chances = rng.random(pair.size) if last.confidence is None else last.confidence.copy()
-    chances[np.isin(last.pairs[:, 0], pair.fixed[:, 0])] = np.inf
+    chances[pair.fixed_partners[last.pairs[:, 0]] != FREE] = np.inf
     doubtful = last.pairs[np.argsort(chances, kind="stable")[:min_difference]]
     return Rivals(
         np.vstack([rivals.partners, from_pairs(last.pairs, nodes)]),
@@ -171,8 +163,9 @@ def _with_rival(
     )
 
 
-def _best_first(found: list[Solution], pair: GraphPair, plan: Plan) -> list[Solution]:
+def _best_first(found: list[Solution], plan: Plan) -> list[Solution]:
     """By the loss. The most probable matching stays first, and the others follow it by F."""
+    pair = plan.pair
     if len(found) < 2:
         return found
     if plan.loss == "fitted":

@@ -11,15 +11,13 @@ from typing import TypeVar
 import numba
 from threadpoolctl import ThreadpoolController
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+T = TypeVar("T")
+R = TypeVar("R")
 
 _abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 
-def in_parallel(
-    work: Callable[[Task], Result], tasks: Sequence[Task], worthwhile: bool = True
-) -> list[Result]:
+def in_parallel(work: Callable[[T], R], tasks: Sequence[T], worthwhile: bool = True) -> list[R]:
     """The results in the tasks' order, on up to NUMBA_NUM_THREADS threads.
 
     After Ctrl-C, a task that is still running ends when it next calls this function.
@@ -31,7 +29,7 @@ def in_parallel(
     if threads < 2 or not worthwhile:
         return [work(task) for task in tasks]
 
-    def run(task: Task) -> Result:
+    def run(task: T) -> R:
         _abandoned.set(abandoned)
         return work(task)
 

@@ -119,6 +119,13 @@ def test_a_piece_of_a_sparse_graph(pose, graph):
     assert_embeds(posed.a, posed.b, embedding(posed))
 
 
+def test_most_of_a_large_tree(pose):
+    for seed in range(4):
+        tree = nx.random_labeled_tree(5000, seed=seed)
+        posed = pose(*piece(tree, ball(tree, 3000)))
+        assert_embeds(posed.a, posed.b, embedding(posed))
+
+
 def test_a_seed_gives_one_answer(pose):
     graphs = nx.path_graph(8), nx.grid_2d_graph(9, 9)
     found = [embedding(pose(*graphs, seed=seed)).tolist() for seed in (1, 1, 2)]

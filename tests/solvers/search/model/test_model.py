@@ -6,7 +6,7 @@ from scipy import sparse
 from wcs_core.solvers.search.graph import graphs_of
 from wcs_core.solvers.search.model import null_model
 from wcs_core.solvers.search.model.copula import grade, log_copula
-from wcs_core.solvers.search.starts.mean_field import softassign
+from wcs_core.solvers.search.starts.softassign import softassign
 
 
 def test_the_path_sums_equal_their_definition():
@@ -52,7 +52,7 @@ def test_the_coupling_recovers_the_mutual_information_in_any_units(correlation):
     assert np.exp(ratios) @ shares[1] == pytest.approx(1, abs=0.05)
 
 
-def test_a_mean_field_step_follows_its_formula():
+def test_a_softassign_step_follows_its_formula():
     rng = np.random.default_rng(0)
     a, b = (rng.random((2, 9, 9)) * (rng.random((2, 9, 9)) < 0.7)).astype(np.float32)
     steady, fading = rng.random((2, 9, 9), dtype=np.float32)

@@ -29,7 +29,7 @@ def every_matching(pair):
 
 def likelihood_of(pair, rng):
     plan, none = make_plan(pair, Options(), None), Rivals.none(pair.cost.shape[0])
-    return next(likelihoods(pair, plan, none.banned, rng))()
+    return next(likelihoods(plan, none.banned, rng))()
 
 
 def fitted_scores(pair, rng):
@@ -84,6 +84,16 @@ def test_a_free_candidates_support_is_what_it_adds_to_the_score(awkward_problem,
         larger = np.where(np.arange(12) == row, nodes[row, place], partner)
         gain = score_of(scores, larger) - score_of(scores, partner)
         assert supports[row, place] == pytest.approx(gain, abs=1e-4)
+
+
+def test_resizing_gets_round_a_ban_on_the_last_free_pair():
+    ring = nx.cycle_graph(1200)
+    scores = energy_scores(make_request(ring, ring, 1200).pair, Options())
+    ban = np.where(np.arange(1200) == 7, 7, FREE)
+    found = resized(
+        scores._replace(banned=ban[None]), np.arange(1200), 1200, np.random.default_rng(0)
+    )
+    assert sorted(found) == list(range(1200)) and (found != np.arange(1200)).sum() == 2
 
 
 def test_resizing_makes_room_when_forbidden_pairs_bar_the_way():

@@ -12,7 +12,8 @@ import numpy as np
 from wcs_core.arrays import BoolArray, FloatArray, IntArray
 from wcs_core.solvers.compiled import as_variable, inner_kernel, lean_kernel
 from wcs_core.solvers.search.exact.cells import Cells, member, merge_back, pair_up, set_apart
-from wcs_core.solvers.search.exact.joint import Joint, Records, degree, may_pair
+from wcs_core.solvers.search.exact.joint import Joint, Records, may_pair
+from wcs_core.solvers.search.graph import degree
 from wcs_core.solvers.search.hashing import uniform
 
 _LEVEL = np.dtype([(name, "i8") for name in ("node", "cells", "left", "bound")])

@@ -9,7 +9,8 @@ from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.solvers.compiled import inner_kernel
 from wcs_core.solvers.search.exact.cells import Cells, member
 from wcs_core.solvers.search.exact.filters import Filters, is_plausible
-from wcs_core.solvers.search.exact.joint import Joint, degree
+from wcs_core.solvers.search.exact.joint import Joint
+from wcs_core.solvers.search.graph import degree
 from wcs_core.solvers.search.hashing import uniform
 
 HINT_BONUS = 1e6
@@ -20,7 +21,6 @@ class Tactics(NamedTuple):
 
     seed: int
     noise: float  # the scale of the Gumbel noise on the scores, which are in nats
-    snug: bool  # prefer the closest degree, as suits a piece that was cut out in one lump
     hints: IntArray  # for each node of a, the candidate to try first, or -1
     twins: IntArray  # of the nodes with one number here, only one is tried
 
@@ -77,8 +77,6 @@ def push_candidates(
         score = _log_likelihood(joint, cells, stack, v, w)
         if score == -np.inf:
             continue
-        if tactics.snug:
-            score = float(degree(joint, v) - degree(joint, w))
         gumbel = -np.log(-np.log(uniform(tactics.seed + counts.steps)))
         counts.steps += 20
         stack.nodes[top] = w

@@ -10,7 +10,8 @@ import numpy as np
 
 from wcs_core.arrays import Hashes, IntArray
 from wcs_core.solvers.compiled import inner_kernel, lean_kernel
-from wcs_core.solvers.search.exact.joint import Joint, Records, degree
+from wcs_core.solvers.search.exact.joint import Joint, Records
+from wcs_core.solvers.search.graph import degree
 from wcs_core.solvers.search.hashing import scramble
 
 _NODE = np.dtype([("cell", "i8"), ("place", "i8"), ("next", "i8"), ("key", "u8")])

@@ -1,27 +1,29 @@
 """What rules a pair out of every embedding, and which nodes are twins or hang in trees."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from wcs_core.arrays import BoolArray, ByteArray, IntArray
 from wcs_core.solvers.compiled import inner_kernel, kernel
-from wcs_core.solvers.search.exact.joint import Joint, degree, may_pair, structure
-from wcs_core.solvers.search.graph import arc_sums
+from wcs_core.solvers.search.exact.joint import Joint, may_pair, structure
+from wcs_core.solvers.search.graph import arc_sums, degree
 from wcs_core.solvers.search.hashing import hashed
 
 UNKNOWN, PLAUSIBLE, RULED_OUT = range(3)
 MOST_VERDICTS = 100_000_000
 # Triangles are left out where they would take more steps than this.
 MOST_TRIANGLE_STEPS = 30_000_000
+WALK_LENGTHS = (1, 2, 4, 8, 16, 32, 64)
 
 
 class Filters(NamedTuple):
-    profiles: IntArray  # for each node's arcs, their ends' degrees and their triangles, descending
+    profiles: IntArray  # for each node's arcs, their triangles and the walks beyond, descending
     verdicts: ByteArray  # M×N, or empty if that is too large
 
 
-def make_filters(joint: Joint) -> Filters:
+def make_filters(joint: Joint, has_long_walks: bool) -> Filters:
     first_b, owner, degrees = joint.first_b, joint.tails, np.diff(joint.starts)
     triangles = np.zeros_like(owner)
     if np.square(degrees).sum() <= MOST_TRIANGLE_STEPS:
@@ -30,10 +32,24 @@ def make_filters(joint: Joint) -> Filters:
         counted.sort_indices()
         triangles = counted.data.astype(np.int64)
     offsets = owner * (len(degrees) + 1)
-    profiles = [offsets - np.sort(offsets - values) for values in (degrees[joint.heads], triangles)]
+    counts = triangles, *_walks_beyond(joint, WALK_LENGTHS if has_long_walks else (1,))
+    profiles = [offsets - np.sort(offsets - values) for values in counts]
     shape = first_b, len(degrees) - first_b
     verdicts = np.zeros(shape if shape[0] * shape[1] <= MOST_VERDICTS else (0, 0), np.uint8)
     return Filters(np.column_stack(profiles), verdicts)
+
+
+def _walks_beyond(joint: Joint, lengths: tuple[int, ...]) -> Iterator[IntArray]:
+    """For each arc, the non-backtracking walks of up to each length that go on from it.
+
+    An embedding cannot lower these counts. In a tree they are the sizes of its branches.
+    """
+    reverse, walks = np.argsort(joint.heads, kind="stable"), np.ones_like(joint.heads)
+    for length in range(1, lengths[-1] + 1):
+        onward = arc_sums(joint.starts, walks)[joint.heads] - walks[reverse]
+        walks = np.minimum(1 + onward, len(joint.colours))
+        if length in lengths:
+            yield walks
 
 
 def number_twins(joint: Joint) -> IntArray:
@@ -93,6 +109,7 @@ def _covers(joint: Joint, profiles: IntArray, v: int, w: int) -> bool:
         return False
     for index in range(degree(joint, v)):
         small, large = joint.starts[v] + index, joint.starts[w] + index
-        if profiles[small, 0] > profiles[large, 0] or profiles[small, 1] > profiles[large, 1]:
-            return False
+        for count in range(profiles.shape[1]):
+            if profiles[small, count] > profiles[large, count]:
+                return False
     return may_pair(joint, v, w)

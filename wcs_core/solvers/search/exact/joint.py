@@ -56,11 +56,6 @@ def structure(joint: Joint) -> sparse.csr_array:
 
 
 @inner_kernel
-def degree(joint: Joint, node: int) -> int:
-    return joint.starts[node + 1] - joint.starts[node]
-
-
-@inner_kernel
 def may_pair(joint: Joint, v: int, w: int) -> bool:
     return joint.usable[joint.classes[v], joint.classes[w]]
 

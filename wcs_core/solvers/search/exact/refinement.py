@@ -20,8 +20,9 @@ from wcs_core.solvers.search.exact.cells import (
     split,
     touch,
 )
-from wcs_core.solvers.search.exact.joint import Joint, Records, degree, may_pair, structure
+from wcs_core.solvers.search.exact.joint import Joint, Records, may_pair, structure
 from wcs_core.solvers.search.exact.problem import ExactProblem
+from wcs_core.solvers.search.graph import degree
 from wcs_core.solvers.search.hashing import draw_counter, hashed, scramble, uniform
 
 FOUND, IMPOSSIBLE, UNDECIDED = range(3)

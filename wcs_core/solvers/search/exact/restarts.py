@@ -53,7 +53,7 @@ class Embedder:
         self._problem, self._joint, self._rng = problem, joint, problem.rng
         self.full_budget = EMBEDDING_STEPS + STEPS_PER_ARC * (count + int(joint.starts[count]))
         self._cells = make_cells(joint.colours, count)
-        self._filters = make_filters(joint)
+        self._filters = make_filters(joint, has_long_walks=False)
         owners = np.full((len(rivals.partners), problem.b.shape[0]), -1)
         names = backtrack.ANY_NODE if elsewhere else np.arange(count)
         np.put_along_axis(owners, rivals.partners, names, axis=1)
@@ -88,7 +88,7 @@ class Embedder:
 
     def collect(self, hints: IntArray, most: int, steps: int) -> Run:
         """Up to `most` embeddings, some perhaps twice, in `steps` more steps."""
-        tactics = Tactics(0, 0.0, False, hints, np.arange(len(self._twins)))
+        tactics = Tactics(0, 0.0, hints, np.arange(len(self._twins)))
         return self._run(tactics, self._roots(), steps, self.steps + steps, most)
 
     def sample(self, hints: IntArray, noise: float, limit: int) -> IntArray:
@@ -107,12 +107,12 @@ class Embedder:
         trail, no_hints = self._trail, np.full(self._joint.first_b, -1)
         switches = self._problem.switches
         for number in itertools.count():
+            if number == 1 and switches.long_walks:
+                self._filters = make_filters(self._joint, has_long_walks=True)
             if number == RUNS_BEFORE_CENTRING and switches.centring and not self._is_fixed.any():
                 yield from self._centred_runs(CENTRED_SHARE * effort)
             promising = trail.record[0] >= PROMISING_DEPTH
-            tactics = self._tactics(
-                no_hints, RANKING_NOISE, snug=number % (4 if promising else 16) == 1
-            )
+            tactics = self._tactics(no_hints, RANKING_NOISE)
             trail.nodes["failures"] *= FAILURES_KEPT if promising else 0
             patience = DEAD_ENDS * _luby(number + 1) if switches.exact_restarts else 2**40
             yield self._run(tactics, self._roots(), patience, self._limit(effort))
@@ -136,8 +136,8 @@ class Embedder:
             patience = CENTRED_PATIENCE * _luby(number)
             yield self._run(self._tactics(hints, RANKING_NOISE), roots, patience, limit)
 
-    def _tactics(self, hints: IntArray, noise: float, snug: bool = False) -> Tactics:
-        return Tactics(draw_counter(self._rng), noise, snug, hints, self._twins)
+    def _tactics(self, hints: IntArray, noise: float) -> Tactics:
+        return Tactics(draw_counter(self._rng), noise, hints, self._twins)
 
     def _roots(self) -> IntArray:
         """The fixed nodes, the largest component, then the others as they have given trouble."""

@@ -122,16 +122,6 @@ class MarginalCosts:
         self.costs = energy.unary.copy()
         self.partner = np.full(len(self.costs), FREE, dtype=np.int64)
 
-    def add(self, row: int, column: int) -> None:
-        """Match two free nodes."""
-        self._update(row, column, 1.0)
-        self.partner[row] = column
-
-    def remove(self, row: int) -> None:
-        """Free a node of G and its partner."""
-        self._update(row, int(self.partner[row]), -1.0)
-        self.partner[row] = FREE
-
     def move_to(self, partner: IntArray, expired: Callable[[], bool]) -> bool:
         """Become the table of another matching. Returns False if the time ran out on the way."""
         leaving = np.flatnonzero((self.partner != partner) & (self.partner != FREE))
@@ -140,13 +130,14 @@ class MarginalCosts:
             self.partner[:] = FREE
         else:
             for row in leaving.tolist():
-                self.remove(row)
+                self._update(row, int(self.partner[row]), -1.0)
         for row in np.flatnonzero(self.partner != partner).tolist():
             if expired():
                 return False
-            self.add(row, int(partner[row]))
+            self._update(row, int(partner[row]), 1.0)
         return True
 
     def _update(self, row: int, column: int, sign: float) -> None:
         energy = self.energy
         update_table(self.costs, energy.a, energy.b, energy.softness, row, column, sign)
+        self.partner[row] = column if sign > 0 else FREE

@@ -15,8 +15,8 @@ from wcs_core.solvers.search.graph import Graph
 from wcs_core.solvers.search.model.copula import grade, log_copula, smoother
 from wcs_core.solvers.search.model.labels import LabelModel
 from wcs_core.solvers.search.model.null_model import NullModel
-from wcs_core.solvers.search.model.scores import Scores, Side, overlaid_arcs, owners
-from wcs_core.solvers.search.partners import FREE, matched
+from wcs_core.solvers.search.model.scores import Scores, Side, overlaid_arcs
+from wcs_core.solvers.search.partners import FREE, matched, owners
 from wcs_core.solvers.search.plan import Switches
 
 # The edges near a weight must be about this many before they outweigh the overall keeping rate.

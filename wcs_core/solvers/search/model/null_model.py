@@ -23,6 +23,9 @@ MOST_STEPS = 60_000_000
 RIDGE = 1.0
 HIGHEST_CHANCE = 0.995
 
+# The starts and nodes of the out-edges, then those of the in-edges.
+_Lists = tuple[IntArray, IntArray, IntArray, IntArray]
+
 
 class NullModel(NamedTuple):
     """How likely a graph's edges and gaps are. The edges' figures are by arc and layer.
@@ -145,22 +148,15 @@ def _walks(
     affordable = np.searchsorted(np.cumsum(degrees**2), MOST_STEPS, side="right")
     highest = degrees[-1] if affordable == len(degrees) else degrees[affordable] - 1
     sums, order = np.zeros((len(tails), 3)), np.argsort(tails, kind="stable")
-    lists = (
-        part.astype(np.int64) for each in (matrix, backward) for part in (each.indptr, each.indices)
-    )
-    scratch = np.zeros((matrix.shape[0], 3))
-    _sum_paths(
-        *lists, tails.astype(np.int64), heads.astype(np.int64), order, highest, scratch, sums
-    )
+    parts = matrix.indptr, matrix.indices, backward.indptr, backward.indices, tails, heads
+    *lists, tails, heads = (part.astype(np.int64) for part in parts)
+    _sum_paths(tuple(lists), tails, heads, order, highest, np.zeros((matrix.shape[0], 3)), sums)
     return np.maximum(sums, 0)
 
 
 @lean_kernel
 def _sum_paths(
-    out_starts: IntArray,
-    out_nodes: IntArray,
-    in_starts: IntArray,
-    in_nodes: IntArray,
+    lists: _Lists,
     tails: IntArray,
     heads: IntArray,
     order: IntArray,
@@ -169,15 +165,14 @@ def _sum_paths(
     sums: FloatArray,
 ) -> None:
     """`reach[x]` holds the count and the weight of the paths t → w ← x, and 1/in(x) if t → x."""
+    out_starts, _, in_starts, in_nodes = lists
     spread_from = np.int64(-1)
     for row in order:
         tail, head = tails[row], heads[row]
         if tail != spread_from:
             if spread_from >= 0:
-                _spread(
-                    out_starts, out_nodes, in_starts, in_nodes, spread_from, highest, 0.0, reach
-                )
-            _spread(out_starts, out_nodes, in_starts, in_nodes, tail, highest, 1.0, reach)
+                _spread(lists, spread_from, highest, np.float64(0), reach)
+            _spread(lists, tail, highest, np.float64(1), reach)
             spread_from = tail
         sums[row, 0], sums[row, 1] = reach[head, 0], reach[head, 1]
         if in_starts[head + 1] - in_starts[head] <= highest:
@@ -189,17 +184,9 @@ def _sum_paths(
 
 
 @inner_kernel
-def _spread(
-    out_starts: IntArray,
-    out_nodes: IntArray,
-    in_starts: IntArray,
-    in_nodes: IntArray,
-    tail: int,
-    highest: int,
-    keep: float,
-    reach: FloatArray,
-) -> None:
+def _spread(lists: _Lists, tail: int, highest: int, keep: float, reach: FloatArray) -> None:
     """Enter a tail's paths in `reach` if `keep` is 1, and wipe them out again if it is 0."""
+    out_starts, out_nodes, in_starts, in_nodes = lists
     for arc in range(out_starts[tail], out_starts[tail + 1]):
         w = out_nodes[arc]
         degree = in_starts[w + 1] - in_starts[w]

@@ -17,7 +17,7 @@ from wcs_core.arrays import ByteArray, Float32Array, FloatArray, IntArray
 from wcs_core.solvers.compiled import inner_kernel, lean_kernel
 from wcs_core.solvers.search.graph import Graph
 from wcs_core.solvers.search.model.losses import soft_square
-from wcs_core.solvers.search.partners import FREE
+from wcs_core.solvers.search.partners import FREE, owners
 
 
 class Side(NamedTuple):
@@ -150,14 +150,6 @@ def score_of(scores: Scores, partner: IntArray) -> float:
 def only_size(by_size: FloatArray, size: int) -> FloatArray:
     """Rule out every other size."""
     return np.where(np.arange(len(by_size)) == size, by_size, -np.inf)
-
-
-def owners(partner: IntArray, columns: int) -> IntArray:
-    """For each node of H, its partner in G or `FREE`."""
-    owner = np.full(columns, FREE)
-    rows = np.flatnonzero(partner != FREE)
-    owner[partner[rows]] = rows
-    return owner
 
 
 def overlaid_arcs(g: Side | Graph, h: Side | Graph, partner: IntArray) -> tuple[IntArray, IntArray]:

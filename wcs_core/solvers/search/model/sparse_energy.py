@@ -8,7 +8,6 @@ from wcs_core.solvers.search.graph import Graph, graphs_of
 from wcs_core.solvers.search.model.losses import loss, softness_of
 from wcs_core.solvers.search.model.scores import Scores, Side
 from wcs_core.solvers.search.options import Options
-from wcs_core.solvers.search.partners import from_pairs
 
 TINY = 1e-100
 
@@ -59,6 +58,6 @@ def energy_scores(pair: GraphPair, options: Options) -> Scores:
         labels.astype(np.float32),
         np.zeros(rows + 1),
         0.0,
-        from_pairs(pair.fixed, rows),
+        pair.fixed_partners,
         np.empty((0, rows), dtype=np.int64),
     )

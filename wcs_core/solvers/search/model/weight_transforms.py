@@ -6,12 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from wcs_core.arrays import FloatArray, IntArray, Matrix
-from wcs_core.graph_pair import GraphPair
 from wcs_core.solvers.search.graph import Graph, graphs_of
 from wcs_core.solvers.search.model.labels import LabelModel
 from wcs_core.solvers.search.model.likelihood import Given, Likelihood
 from wcs_core.solvers.search.model.null_model import NullModel, null_model_of
-from wcs_core.solvers.search.partners import from_pairs
 from wcs_core.solvers.search.plan import Plan
 
 # The largest gap between the two distribution functions of the weights that one scale explains,
@@ -22,15 +20,16 @@ STRENGTH_POWER = 0.9
 
 
 def likelihoods(
-    pair: GraphPair, plan: Plan, banned: IntArray, rng: np.random.Generator
+    plan: Plan, banned: IntArray, rng: np.random.Generator
 ) -> Iterator[Callable[[], Likelihood]]:
     """The weights on one scale; on two, if they look so; and a backbone, if they are dense.
 
     Each is made when it is called, since the first is often enough.
     """
+    pair = plan.pair
     a, b = pair.sparse if pair.alpha > 0 else (sparse.csr_array(x.shape) for x in (pair.a, pair.b))
     labels = LabelModel(pair.cost, plan.options.label_weight if pair.alpha < 1 else 0.0)
-    given = Given(labels, from_pairs(pair.fixed, a.shape[0]), banned, plan.switches)
+    given = Given(labels, pair.fixed_partners, banned, plan.switches)
 
     def modelled(a: Matrix, b: Matrix) -> tuple[tuple[Graph, Graph], list[NullModel]]:
         graphs = graphs_of(a, b)

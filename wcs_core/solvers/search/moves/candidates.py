@@ -6,17 +6,10 @@ import numpy as np
 
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.solvers.compiled import inner_kernel, lean_kernel
-from wcs_core.solvers.search.graph import arc_sums
+from wcs_core.solvers.search.graph import arc_sums, degree
 from wcs_core.solvers.search.hashing import draw_counter, next_uniform
-from wcs_core.solvers.search.model.scores import (
-    Scores,
-    Side,
-    own,
-    owners,
-    support,
-    together,
-)
-from wcs_core.solvers.search.partners import FREE
+from wcs_core.solvers.search.model.scores import Scores, Side, own, support, together
+from wcs_core.solvers.search.partners import FREE, owners
 from wcs_core.solvers.search.threads import in_parallel
 
 LISTED = 12
@@ -29,6 +22,9 @@ MOST_PAIRS_SCANNED = 100_000
 STRANGERS = 3
 HUB_RATIO = 8
 ROWS_PER_TASK = 4_096
+
+# Room to count one node's votes in, with a place for each node of H, and a random counter.
+_Room = tuple[FloatArray, IntArray, IntArray, IntArray, IntArray]
 
 
 class Candidates(NamedTuple):
@@ -56,7 +52,7 @@ def find_candidates(
     owner = owners(partner, columns)
     shape = rows, 1 + min(LISTED, columns)
     found = Candidates(np.full(shape, FREE), np.full(shape, -np.inf))
-    alone_g, alone_h = alone_sums(scores.g, partner), alone_sums(scores.h, owner)
+    alone = _alone_sums(scores.g, partner), _alone_sums(scores.h, owner)
     # Labels that tell single pairs apart must be looked at pair by pair.
     scan_all = rows * columns <= max(MOST_PAIRS_SCANNED, 4 * scores.labels.size)
     strangers = np.arange(columns) if scan_all else np.flatnonzero(owner == FREE)
@@ -66,19 +62,15 @@ def find_candidates(
     )
 
     def fill(task: tuple[int, int]) -> None:
-        first, counter = task[0], np.array(task[1:])
-        seen_by, reached, arc_of = np.full((3, columns), FREE)
-        votes = np.zeros(columns)
-        _fill_rows(
-            scores, first, min(first + ROWS_PER_TASK, rows), partner, owner, alone_g, alone_h,
-            strangers, scan_all, visits, counter, votes, seen_by, reached, arc_of, found,
-        )  # fmt: skip
+        span = task[0], min(task[0] + ROWS_PER_TASK, rows)
+        room = np.zeros(columns), *np.full((3, columns), FREE), np.array(task[1:])
+        _fill_rows(scores, span, partner, owner, alone, strangers, scan_all, visits, room, found)
 
     in_parallel(fill, [(first, draw_counter(rng)) for first in range(0, rows, ROWS_PER_TASK)])
     return found
 
 
-def alone_sums(side: Side, partner: IntArray) -> FloatArray:
+def _alone_sums(side: Side, partner: IntArray) -> FloatArray:
     """For each node, `alone` summed over its edges to matched nodes."""
     return arc_sums(side.starts, side.alone * (partner != FREE)[side.heads].astype(np.float64))
 
@@ -86,29 +78,24 @@ def alone_sums(side: Side, partner: IntArray) -> FloatArray:
 @lean_kernel
 def _fill_rows(
     scores: Scores,
-    first: int,
-    last: int,
+    span: tuple[int, int],
     partner: IntArray,
     owner: IntArray,
-    alone_g: FloatArray,
-    alone_h: FloatArray,
+    alone: tuple[FloatArray, FloatArray],
     strangers: IntArray,
     scan_all: bool,
     visits: int,
-    counter: IntArray,
-    votes: FloatArray,
-    seen_by: IntArray,
-    reached: IntArray,
-    arc_of: IntArray,
+    room: _Room,
     found: Candidates,
 ) -> None:
-    for i in range(first, last):
+    (alone_g, alone_h), (votes, seen_by, reached, arc_of, counter) = alone, room
+    for i in range(span[0], span[1]):
         if partner[i] != FREE:
             found.nodes[i, 0] = partner[i]
             found.supports[i, 0] = support(scores, i, partner[i], partner, owner, arc_of)
         if scores.fixed[i] != FREE:
             continue
-        count, asked = _vote(scores, i, partner, visits, counter, votes, seen_by, reached, arc_of)
+        count, asked = _vote(scores, i, partner, visits, room)
         for place in range(len(strangers) if scan_all else min(STRANGERS, len(strangers))):
             u = strangers[place if scan_all else int(next_uniform(counter) * len(strangers))]
             if seen_by[u] != i:
@@ -122,7 +109,7 @@ def _fill_rows(
             if value <= found.supports[i, -1] or u == partner[i]:
                 continue
             # A hub is no partner for a small node, and would be dear to weigh for each of them.
-            if _degree(scores.h, u) > visits + HUB_RATIO * _degree(scores.g, i):
+            if degree(scores.h, u) > visits + HUB_RATIO * degree(scores.g, i):
                 continue
             if owner[u] == FREE or scores.fixed[owner[u]] == FREE:
                 _insert(found, i, u, value)
@@ -133,38 +120,23 @@ def _fill_rows(
 
 
 @inner_kernel
-def _degree(side: Side, node: int) -> int:
-    return side.starts[node + 1] - side.starts[node]
-
-
-@inner_kernel
-def _vote(
-    scores: Scores,
-    i: int,
-    partner: IntArray,
-    visits: int,
-    counter: IntArray,
-    votes: FloatArray,
-    seen_by: IntArray,
-    reached: IntArray,
-    arc_of: IntArray,
-) -> tuple[int, float]:
+def _vote(scores: Scores, i: int, partner: IntArray, visits: int, room: _Room) -> tuple[int, float]:
     """Let each matched neighbour of i vote for the neighbours of its partner.
 
     Returns how many nodes were reached, and the share of those neighbours that was asked.
     """
-    g, h = scores.g, scores.h
+    g, h, (votes, seen_by, reached, arc_of, counter) = scores.g, scores.h, room
     voters = work = asked = count = 0
     for e in range(g.starts[i], g.starts[i + 1]):
         v = partner[g.heads[e]]
         if v != FREE:
             voters += 1
-            work += _degree(h, v)
+            work += degree(h, v)
     for e in range(g.starts[i], g.starts[i + 1]):
         v = partner[g.heads[e]]
         if v == FREE:
             continue
-        if work > visits and next_uniform(counter) * voters * _degree(h, v) > visits:
+        if work > visits and next_uniform(counter) * voters * degree(h, v) > visits:
             continue
         asked += 1
         for f in range(h.starts[v], h.starts[v + 1]):

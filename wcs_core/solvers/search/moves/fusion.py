@@ -9,14 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from wcs_core.arrays import BoolArray, FloatArray, IntArray
-from wcs_core.solvers.search.model.scores import (
-    Scores,
-    fill_together,
-    overlaid_arcs,
-    owners,
-    supports_of,
-)
-from wcs_core.solvers.search.partners import FREE, count_pairs
+from wcs_core.solvers.search.model.scores import Scores, fill_together, overlaid_arcs, supports_of
+from wcs_core.solvers.search.partners import FREE, count_pairs, owners
 
 # SciPy's flows are 32-bit integers.
 UNITS_PER_NAT = 16

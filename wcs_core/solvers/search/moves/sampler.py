@@ -13,9 +13,9 @@ import numpy as np
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.solvers.compiled import as_variable, inner_kernel, lean_kernel
 from wcs_core.solvers.search.hashing import draw_counter, next_uniform
-from wcs_core.solvers.search.model.scores import Scores, owners, support
+from wcs_core.solvers.search.model.scores import Scores, support
 from wcs_core.solvers.search.moves.candidates import Candidates
-from wcs_core.solvers.search.partners import FREE
+from wcs_core.solvers.search.partners import FREE, owners
 
 LONGEST_CHAIN = 8
 # The odds are flatter than the supports suggest, since these go stale as the matching changes.

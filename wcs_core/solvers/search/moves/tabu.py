@@ -10,7 +10,7 @@ import numpy as np
 
 from wcs_core.arrays import BoolArray, FloatArray, IntArray
 from wcs_core.graph_pair import GraphPair
-from wcs_core.solvers.assignment import make_assignment, solve_assignment
+from wcs_core.solvers.assignment import assign
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.compiled import kernel
 from wcs_core.solvers.search.model.energy import (
@@ -36,7 +36,7 @@ class TabuSearch:
     def __init__(self, pair: GraphPair, energy: Energy, rivals: Rivals) -> None:
         self._problem, self._energy, self._rivals = pair.dense, energy, rivals
         self._table = MarginalCosts(energy)
-        self._locked = from_pairs(pair.fixed, len(energy.unary)) != FREE
+        self._locked = pair.fixed_partners != FREE
         self.bound = energy.lower_bound(pair.size)
 
     def scored(self, partner: IntArray, steps: int = 0) -> Scored:
@@ -46,8 +46,8 @@ class TabuSearch:
     def improve(
         self, start: IntArray, patience: int, rng: np.random.Generator, control: Control
     ) -> Scored:
-        """Bring a start to size, and walk until `patience` steps in a row bring nothing."""
-        best = self.scored(self._completed(self._cut(start), rng))
+        """Fill a start up to size, and walk until `patience` steps in a row bring nothing."""
+        best = self.scored(self._completed(start, rng))
         table, energy, rivals = self._table, self._energy, self._rivals
         if not table.move_to(best.partner, control.expired):
             return best
@@ -75,31 +75,20 @@ class TabuSearch:
                 break
         return best._replace(steps=step)
 
-    def _cut(self, partner: IntArray) -> IntArray:
-        """Drop the costliest pairs, one by one, until no more than the size are left."""
-        if (excess := count_pairs(partner) - self._problem.size) <= 0:
-            return partner
-        self._table.move_to(partner, lambda: False)
-        for _ in range(excess):
-            rows, columns = matched(self._table.partner)
-            savings = np.where(self._locked[rows], -np.inf, self._table.costs[rows, columns])
-            self._table.remove(int(rows[savings.argmax()]))
-        return self._table.partner.copy()
-
     def _completed(self, start: IntArray, rng: np.random.Generator) -> IntArray:
         """A feasible matching of the size, at random, that keeps as much of `start` as it can."""
         problem, partner = self._problem, start.copy()
         if not (missing := problem.size - count_pairs(start)):
             return start
-        if problem.allowed.all():
-            rows = rng.permutation(np.flatnonzero(start == FREE))
-            columns = rng.permutation(np.setdiff1d(np.arange(len(problem.b)), start))
-            partner[rows[:missing]] = columns[:missing]
-        else:
+        if not problem.allowed.all():
             costs = rng.random(problem.allowed.shape)
             costs[matched(start)] = -1.0
-            state = make_assignment(problem.allowed, problem.size, problem.fixed)
-            solve_assignment(state, costs, partner)
+            return from_pairs(
+                assign(costs, problem.size, problem.allowed, problem.fixed), len(start)
+            )
+        rows = rng.permutation(np.flatnonzero(start == FREE))
+        columns = rng.permutation(np.setdiff1d(np.arange(len(problem.b)), start))
+        partner[rows[:missing]] = columns[:missing]
         return partner
 
 

@@ -8,14 +8,12 @@ grow them. One extension costs O(N), and for each pair already made, its partner
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wcs_core.arrays import Float32Array, FloatArray, IntArray
-from wcs_core.graph_pair import GraphPair
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.compiled import kernel, lean_kernel
 from wcs_core.solvers.search.partners import FREE, count_pairs, matched
@@ -44,9 +42,9 @@ WEAR = 3.0
 class BeamStarts:
     """Starts of `size` pairs, or of the likeliest size. Fresh ones keep clear of `avoided`."""
 
-    def __init__(self, pair: GraphPair, plan: Plan, size: int | None, avoided: IntArray) -> None:
-        self._pair, self._plan, self._size, self._avoided = pair, plan, size, avoided
-        self._wear = np.zeros(pair.cost.shape[0])
+    def __init__(self, plan: Plan, size: int | None, avoided: IntArray) -> None:
+        self._pair, self._plan, self.size, self._avoided = plan.pair, plan, size, avoided
+        self._wear = np.zeros(plan.pair.cost.shape[0])
 
     @cached_property
     def _weights(self) -> Weights:
@@ -61,17 +59,17 @@ class BeamStarts:
         prior = guide.prior + 0.01 * rng.random(guide.prior.shape, dtype=np.float32)
         if use % 3 != 2 and self._weights.is_dense and self._plan.switches.profiles:
             prior += self._weights.profile_scores
-        guide, appeal = replace(guide, prior=prior), rng.gumbel(size=len(kept))
+        guide, appeal = guide._replace(prior=prior), rng.gumbel(size=len(kept))
         if count_pairs(kept) > len(self._pair.fixed):
             order = growth_order(guide, kept, appeal)
-            return grow(guide, order, kept, self._size, REGROWTH_WIDTH, control.expired)
+            return grow(guide, order, kept, self.size, REGROWTH_WIDTH, control.expired)
         for rival in self._avoided:
             prior[matched(rival)] = -np.inf
         order = growth_order(guide, kept, appeal - WEAR * self._wear)
         self._wear *= 0.7
         self._wear[order[kept[order] == FREE][: SEED_DEPTH // 2]] += 1
         width = FIRST_WIDTH * WIDTH_GROWTH ** (use % WIDTH_CYCLE) * max(1.0, prior.shape[1] / 100)
-        return grow(guide, order, kept, self._size, int(width), control.expired)
+        return grow(guide, order, kept, self.size, int(width), control.expired)
 
 
 def growth_order(guide: Guide, kept: IntArray, appeal: FloatArray) -> IntArray:
@@ -114,10 +112,7 @@ def grow(
         if expired():
             break
         extensions = np.empty((len(paths), columns + 1), dtype=np.float32)
-        _score_extensions(
-            extensions, paths, scores, order, guide.a, guide.surprise, guide.prior, guide.b,
-            guide.starts, guide.heads, guide.arcs, guide.gap, -1 if size is None else size,
-        )  # fmt: skip
+        _score_extensions(extensions, paths, scores, order, size or -1, *guide)
         narrowing = min(1.0, SEED_DEPTH / (level - start + 1)) ** 2
         survivors = _best_few(extensions, max(1, int(width * narrowing)))
         if not len(survivors):
@@ -165,15 +160,15 @@ def _score_extensions(
     paths: IntArray,
     scores: Float32Array,
     order: IntArray,
+    size: int,
     a: Float32Array,
-    surprise: Float32Array,
-    prior: Float32Array,
     b: Float32Array,
     starts: IntArray,
     heads: NDArray[np.int32],
     arcs: Float32Array,
     gap: np.float32,
-    size: int,
+    surprise: Float32Array,
+    prior: Float32Array,
 ) -> None:
     """Score each path with each partner for the next node; the last column leaves it out."""
     rows, columns = prior.shape

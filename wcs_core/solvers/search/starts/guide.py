@@ -9,9 +9,8 @@ where w is a guess at the noise, and surprise(x) is minus the log of the share o
 that lie near x. Agreement on a rare weight counts for much, and on a common one for little.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,8 +35,7 @@ LABEL_NATS = 3.0
 PROFILE_POINTS = 16
 
 
-@dataclass(frozen=True)
-class Guide:
+class Guide(NamedTuple):
     """The scores for one guess at the noise.
 
     Attributes:

@@ -7,12 +7,10 @@ from wcs_core.solvers.base import Control
 from wcs_core.solvers.search.graph import arc_sums, refined_colours
 from wcs_core.solvers.search.hashing import hashed
 from wcs_core.solvers.search.model.likelihood import Likelihood
-from wcs_core.solvers.search.model.scores import owners
-from wcs_core.solvers.search.partners import FREE, count_pairs, matched
+from wcs_core.solvers.search.partners import FREE, count_pairs, matched, owners
 
 DEPTH = 6
-# Chance gives up to about this many.
-FEWEST_PAIRS = 50
+PAIRS_BY_CHANCE = 50
 
 
 def signature_start(
@@ -24,7 +22,7 @@ def signature_start(
     If too few pairs come of it, `kept` itself is returned.
     """
     g, h = graphs = likelihood.graphs
-    if control.expired() or g.nodes < FEWEST_PAIRS:
+    if control.expired() or g.nodes < PAIRS_BY_CHANCE:
         return kept
     colours = [[hashed(graph.degrees) for graph in graphs]]
     for _ in range(DEPTH):
@@ -44,7 +42,7 @@ def signature_start(
             _pair_unique(keys, partner, h.nodes)
     rows, columns = matched(partner)
     partner[rows[np.isinf(likelihood.label_ratios(kept, rows, columns))]] = FREE
-    return partner if count_pairs(partner) > count_pairs(kept) + FEWEST_PAIRS else kept
+    return partner if count_pairs(partner) > count_pairs(kept) + PAIRS_BY_CHANCE else kept
 
 
 def _pair_unique(keys: list[Hashes], partner: IntArray, columns: int) -> None:
