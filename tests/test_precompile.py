@@ -10,7 +10,7 @@ from wcs_core.precompile import precompile
 
 def forms():
     kernels = [each for each in gc.get_objects() if type(each).__name__ == "CPUDispatcher"]
-    return {each.py_func.__qualname__: len(each.overloads) for each in kernels}
+    return {each.py_func: len(each.overloads) for each in kernels}
 
 precompile()
 before, rng = forms(), np.random.default_rng(1)
@@ -28,7 +28,7 @@ match(nx.random_labeled_tree(25, seed=2), nx.random_labeled_tree(30, seed=3))
 match(arcs, arcs, cost=rng.random((30, 30)))
 match(arcs, arcs, 20, cost=np.where(rng.random((30, 30)) < 0.5, np.inf, 1))
 match_points(*rng.random((2, 20, 3)), 10)
-print([name for name, count in forms().items() if count != before.get(name, 0)])
+print([each for each, count in forms().items() if count != before.get(each, 0)])
 """
 
 

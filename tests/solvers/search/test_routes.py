@@ -62,11 +62,11 @@ def test_every_exact_occurrence_is_found(nodes, size):
     assert sorted(occurrences) == sorted(map(sorted, places))
 
 
-@pytest.mark.parametrize("nodes", [30, 3000])
-def test_every_order_of_three_twins_is_an_exact_answer(nodes):
+@pytest.mark.parametrize(("nodes", "tail"), [(30, ""), (3000, ""), (300, "qr")])
+def test_every_order_of_three_twins_is_an_exact_answer(nodes, tail):
     g = nx.random_regular_graph(5, nodes, seed=1)
     g.add_edges_from((0, twin) for twin in "xyz")
-    found = top_matches(g, g, "auto", k=6)
+    found = top_matches(g, nx.compose(g, nx.path_graph([5, *tail])), "auto", k=6)
     assert [(each.size, each.objective) for each in found] == [(nodes + 3, 0)] * 6
     orders = {"".join(right for _, right in each.named_pairs[-3:]) for each in found}
     assert orders == set(map("".join, itertools.permutations("xyz")))

@@ -242,7 +242,7 @@ def _score_guesses(
                         for k in range(dimensions - 1):
                             total += local[witness, k] * frames[other, k, axis]
                         place[axis] = h[start, axis] + total
-                    nearest, square = _walk(h, near, start, place)
+                    nearest, square = _step_towards(h, near, start, place)
                     reward = 0.0 if _is_among(nearest, corners_h, other, spanning) else SHARED
                     for level in range(len(TOLERANCES)):
                         variance = TOLERANCES[level] ** 2 * side * drift[witness]
@@ -267,7 +267,9 @@ def _is_among(point: int, corners: IntArray, figure: int, count: int) -> bool:
 
 
 @kernel(inline="always")
-def _walk(points: FloatArray, near: IntArray, start: int, place: FloatArray) -> tuple[int, float]:
+def _step_towards(
+    points: FloatArray, near: IntArray, start: int, place: FloatArray
+) -> tuple[int, float]:
     """Step from neighbour to neighbour towards `place`; return the end and its squared miss."""
     best, least, current = start, _square(points, start, place), -1
     while best != current:

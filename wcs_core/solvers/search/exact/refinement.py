@@ -166,11 +166,13 @@ def _single_out(
             for index in range(size):
                 pending[level.base + index] = member(cells, cell, 1, index)
             level.top = level.base + size
+        lot = uniform(seed + cells.counts[0].steps)
         if level.tries < size // GUESSED:
-            w = member(cells, cell, 1, int(uniform(seed + cells.counts[0].steps) * size))
+            w = member(cells, cell, 1, int(lot * size))
         elif level.top > level.base:
+            drawn = level.base + int(lot * (level.top - level.base))
             level.top -= 1
-            w = pending[level.top]
+            w, pending[drawn] = pending[drawn], pending[level.top]
         else:
             depth -= 1
             continue

@@ -61,6 +61,10 @@ class Embedder:
         twins = number_twins(joint)
         twins[rivals.partners + count] = -1 - rivals.partners
         self._twins = np.unique(twins, return_inverse=True)[1]
+        # A symmetry of an earlier answer is likely to leave most of it in place.
+        self._first_hints = np.full(count, -1)
+        if len(rivals.partners) and not elsewhere:
+            self._first_hints = rivals.partners[-1] + count
         self._stack = make_candidates(len(joint.colours))
         self._trail = backtrack.make_trail(count, owners, rivals.most_shared)
         self._is_fixed = np.isin(np.arange(count), problem.fixed[:, 0])
@@ -112,7 +116,7 @@ class Embedder:
             if number == RUNS_BEFORE_CENTRING and switches.centring and not self._is_fixed.any():
                 yield from self._centred_runs(CENTRED_SHARE * effort)
             promising = trail.record[0] >= PROMISING_DEPTH
-            tactics = self._tactics(no_hints, RANKING_NOISE)
+            tactics = self._tactics(no_hints if number else self._first_hints, RANKING_NOISE)
             trail.nodes["failures"] *= FAILURES_KEPT if promising else 0
             patience = DEAD_ENDS * _luby(number + 1) if switches.exact_restarts else 2**40
             yield self._run(tactics, self._roots(), patience, self._limit(effort))
