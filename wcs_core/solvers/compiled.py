@@ -56,7 +56,8 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
 # time. `_nrt` is private to Numba, so this is the one place that turns it off.
 lean_kernel = functools.partial(kernel, _nrt=False)
 # For lean kernels that only other kernels call. The wrapper that would let Python call them takes
-# longer to compile than they do. Calling one from Python crashes it.
+# longer to compile than they do. Calling one from Python crashes it. One with a single caller
+# compiles faster still with `inline="always"`, and one with several does not.
 inner_kernel = functools.partial(lean_kernel, no_cpython_wrapper=True)
 
 

@@ -80,16 +80,16 @@ def own(scores: Scores, i: int, u: int) -> float:
 @inner_kernel(forceinline=True)
 def together(scores: Scores, e: int, f: int, reverse: bool) -> float:
     """What G's arc e earns when laid on H's arc f, or on f seen from its other end."""
-    layers = scores.g.codes.shape[1]
-    total = 0.0
+    g, h, total = scores.g, scores.h, 0.0
+    layers = g.codes.shape[1]
     for layer in range(layers):
         other = layers - 1 - layer if reverse else layer
-        x, y = scores.g.codes[e, layer], scores.h.codes[f, other]
+        x, y = g.codes[e, layer], h.codes[f, other]
         if x != 0 and y != 0:
-            earned = scores.edges[x, y] + scores.g.bonuses[e, layer] + scores.h.bonuses[f, other]
-            total += earned * scores.g.factors[e, layer] * scores.h.factors[f, other]
-            if len(scores.g.values):
-                difference = scores.g.values[e, layer] - scores.h.values[f, other]
+            earned = scores.edges[x, y] + g.bonuses[e, layer] + h.bonuses[f, other]
+            total += earned * g.factors[e, layer] * h.factors[f, other]
+            if len(g.values):
+                difference = g.values[e, layer] - h.values[f, other]
                 total -= soft_square(difference, scores.softness)
     return total
 

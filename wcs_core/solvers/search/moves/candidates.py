@@ -89,20 +89,17 @@ def _fill_rows(
     found: Candidates,
 ) -> None:
     (alone_g, alone_h), (votes, seen_by, reached, arc_of, counter) = alone, room
+    met = len(strangers) if scan_all or len(strangers) < STRANGERS else STRANGERS
     for i in range(span[0], span[1]):
-        if partner[i] != FREE:
-            found.nodes[i, 0] = partner[i]
-            found.supports[i, 0] = support(scores, i, partner[i], partner, owner, arc_of)
-        if scores.fixed[i] != FREE:
-            continue
-        count, asked = _vote(scores, i, partner, visits, room)
-        for place in range(len(strangers) if scan_all else min(STRANGERS, len(strangers))):
+        found.nodes[i, 0], is_free = partner[i], scores.fixed[i] == FREE
+        count, asked = _vote(scores, i, partner, visits, room) if is_free else (0, 1.0)
+        for place in range(met if is_free else 0):
             u = strangers[place if scan_all else int(next_uniform(counter) * len(strangers))]
             if seen_by[u] != i:
                 seen_by[u], votes[u], reached[count] = i, 0.0, u
                 count += 1
         # Starting anywhere gives each of many equal candidates its turn.
-        offset = int(next_uniform(counter) * count)
+        offset = int(next_uniform(counter) * count) if is_free else 0
         for place in range(offset - count, offset):
             u = reached[place + count if place < 0 else place]
             value = votes[u] + asked * alone_h[u] + alone_g[i] + own(scores, i, u)
@@ -113,13 +110,14 @@ def _fill_rows(
                 continue
             if owner[u] == FREE or scores.fixed[owner[u]] == FREE:
                 _insert(found, i, u, value)
-        for place in range(1, found.nodes.shape[1] if asked < 1 else 0):
+        # Votes from only some of the neighbours are estimates.
+        for place in range(found.nodes.shape[1] if asked < 1 else 1):
             u = found.nodes[i, place]
             if u != FREE:
                 found.supports[i, place] = support(scores, i, u, partner, owner, arc_of)
 
 
-@inner_kernel
+@inner_kernel(inline="always")
 def _vote(scores: Scores, i: int, partner: IntArray, visits: int, room: _Room) -> tuple[int, float]:
     """Let each matched neighbour of i vote for the neighbours of its partner.
 
@@ -157,7 +155,7 @@ def _vote(scores: Scores, i: int, partner: IntArray, visits: int, room: _Room) -
     return count, asked / voters if voters else 1.0
 
 
-@inner_kernel
+@inner_kernel(inline="always")
 def _insert(found: Candidates, i: int, u: int, value: float) -> None:
     """Put u into i's list, which is in falling order after its first place."""
     place = found.nodes.shape[1] - 1

@@ -105,11 +105,13 @@ def _sweep(
         size += walker.partner[i] != FREE
     for _ in range(sweeps):
         for _ in range(rows):
-            steps, growth = _draw_chain(proposals, walker, as_variable(0))
-            if steps and scores.by_size[size + growth] == -np.inf:
-                # Where the size may not change, a second chain has to make up for the first.
+            steps = growth = as_variable(0)
+            # Where the size may not change, a second chain has to make up for the first.
+            for _ in range(2):
                 steps, more = _draw_chain(proposals, walker, steps)
                 growth += more
+                if not steps or scores.by_size[size + growth] > -np.inf:
+                    break
             if steps and 0 <= size + growth <= rows:
                 change = scores.by_size[size + growth] - scores.by_size[size]
                 if change > -np.inf and _try(scores, proposals, walker, steps, change, temperature):
@@ -118,7 +120,7 @@ def _sweep(
             visits[i, walker.place[i]] += 1
 
 
-@inner_kernel(forceinline=True)
+@inner_kernel(inline="always")
 def _draw_chain(proposals: Proposals, walker: _Walker, steps: int) -> tuple[int, int]:
     """Add a chain to the `steps` already drawn. Returns the new count, and the change in size.
 
@@ -147,7 +149,7 @@ def _draw_chain(proposals: Proposals, walker: _Walker, steps: int) -> tuple[int,
     return 0, 0
 
 
-@inner_kernel
+@inner_kernel(inline="always")
 def _try(
     scores: Scores,
     proposals: Proposals,

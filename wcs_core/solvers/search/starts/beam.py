@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from wcs_core.arrays import Float32Array, FloatArray, IntArray
 from wcs_core.solvers.base import Control
-from wcs_core.solvers.compiled import kernel, lean_kernel
+from wcs_core.solvers.compiled import inner_kernel, lean_kernel
 from wcs_core.solvers.search.partners import FREE, count_pairs, matched
 from wcs_core.solvers.search.plan import Plan
 from wcs_core.solvers.search.starts.guide import MISMATCH, Guide, Weights
@@ -107,17 +107,19 @@ def grow(
     start = count_pairs(kept)
     width = min(width, MOST_EXTENSIONS // columns)
     paths = kept[order[:start]][None, :]
-    scores = np.zeros(1, dtype=np.float32)
+    scores, log_chances = np.zeros(1, dtype=np.float32), np.empty((rows, 2))
     for level in range(start, rows):
         if expired():
             break
         extensions = np.empty((len(paths), columns + 1), dtype=np.float32)
-        _score_extensions(extensions, paths, scores, order, size or -1, *guide)
+        _score_extensions(extensions, paths, scores, order, size or -1, log_chances, *guide)
         narrowing = min(1.0, SEED_DEPTH / (level - start + 1)) ** 2
         survivors = _best_few(extensions, max(1, int(width * narrowing)))
         if not len(survivors):
             break
-        paths, scores = _extend_paths(paths, survivors, columns), extensions.ravel()[survivors]
+        extended = np.empty((len(survivors), level + 1), dtype=np.int64)
+        _extend_paths(paths, survivors, columns, extended)
+        paths, scores = extended, extensions.ravel()[survivors]
     partner = np.full(rows, FREE, dtype=np.int64)
     partner[order[: paths.shape[1]]] = paths[scores.argmax()]
     return partner
@@ -141,26 +143,25 @@ def _best_few(extensions: Float32Array, count: int) -> IntArray:
     return chosen
 
 
-@kernel
-def _extend_paths(paths: IntArray, extensions: IntArray, columns: int) -> IntArray:
-    """The partial matchings that the chosen extensions stand for."""
+@lean_kernel
+def _extend_paths(paths: IntArray, extensions: IntArray, columns: int, extended: IntArray) -> None:
+    """Fill in the partial matchings that the chosen extensions stand for."""
     depth = paths.shape[1]
-    extended = np.empty((len(extensions), depth + 1), dtype=np.int64)
     for child in range(len(extensions)):
         parent, column = divmod(extensions[child], columns + 1)
         for level in range(depth):
             extended[child, level] = paths[parent, level]
         extended[child, depth] = column if column < columns else FREE
-    return extended
 
 
-@kernel
+@lean_kernel
 def _score_extensions(
     extensions: Float32Array,
     paths: IntArray,
     scores: Float32Array,
     order: IntArray,
     size: int,
+    log_chances: FloatArray,
     a: Float32Array,
     b: Float32Array,
     starts: IntArray,
@@ -176,17 +177,17 @@ def _score_extensions(
     node = order[depth]
 
     # Given the pairs made so far, the log-chances of any one partner and of none.
-    log_match, log_skip = np.empty(depth + 1), np.empty(depth + 1)
     for made in range(depth + 1):
         chance = OPEN_MATCH_CHANCE if size < 0 else (size - made) / (rows - depth)
-        log_match[made] = np.log(min(chance, 1.0) / (columns - made)) if chance > 0 else -np.inf
-        log_skip[made] = np.log(1.0 - chance) if chance < 1 else -np.inf
+        each = (chance if chance < 1 else 1.0) / (columns - made)
+        log_chances[made, 0] = np.log(each) if chance > 0 else -np.inf
+        log_chances[made, 1] = np.log(1.0 - chance) if chance < 1 else -np.inf
 
     for path in range(len(paths)):
         made = 0
         for level in range(depth):
             made += paths[path, level] != FREE
-        base = np.float32(scores[path] + log_match[made])
+        base = np.float32(scores[path] + log_chances[made, 0])
         # Without `b` in full, every partner is scored as if absent, and the arcs correct that.
         for level in range(0 if len(b) else depth):
             for layer in range(len(a) if paths[path, level] != FREE else 0):
@@ -194,7 +195,7 @@ def _score_extensions(
                 base += _agreement(a[layer, earlier, node], gap, surprise[layer, earlier, node])
         for u in range(columns):
             extensions[path, u] = base + prior[node, u]
-        extensions[path, columns] = scores[path] + log_skip[made]
+        extensions[path, columns] = scores[path] + log_chances[made, 1]
         for level in range(depth):
             v = paths[path, level]
             if v == FREE:
@@ -212,7 +213,7 @@ def _score_extensions(
             extensions[path, v] = -np.inf
 
 
-@lean_kernel
+@inner_kernel
 def _agreement(x: np.float32, y: np.float32, surprise: np.float32) -> np.float32:
     score, floor = surprise - (x - y) * (x - y), np.float32(MISMATCH)
     return score if score > floor else floor

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from wcs_core.arrays import Float32Array, FloatArray, IntArray
 from wcs_core.solvers.base import Control
-from wcs_core.solvers.compiled import REORDER_SUMS, kernel
+from wcs_core.solvers.compiled import REORDER_SUMS, lean_kernel
 from wcs_core.solvers.search.graph import Graph, arc_matrix
 from wcs_core.solvers.search.model.copula import middle_ranks
 from wcs_core.solvers.search.model.likelihood import Likelihood
@@ -197,13 +197,15 @@ def softassign(
             prices -= highest
         np.exp(np.maximum(field, LOWEST_FIELD, out=field), out=field)
         spare = np.exp(np.maximum(prices - prices.max(), LOWEST_FIELD))
-        prices += np.log(_balance(field, spare, soft))
+        scales, sums = np.ones((2, columns), dtype=np.float32)
+        _balance(field, spare, soft, scales, sums)
+        prices += np.log(scales)
         if expired():
             break
     return soft
 
 
-@kernel(fastmath=REORDER_SUMS)
+@lean_kernel(fastmath=REORDER_SUMS)
 def _add_product(
     starts: NDArray[np.int32],
     nodes: NDArray[np.int32],
@@ -229,7 +231,7 @@ def _add_product(
                 target[k] += a * p[k]
 
 
-@kernel
+@lean_kernel
 def _transpose(source: Float32Array, out: Float32Array) -> None:
     """In strips that fit the cache. Unsigned indices spare Numba its checks for negative ones."""
     rows, columns = source.shape
@@ -239,15 +241,20 @@ def _transpose(source: Float32Array, out: Float32Array) -> None:
                 out[np.uint64(column), np.uint64(row)] = source[np.uint64(row), np.uint64(column)]
 
 
-@kernel(fastmath=REORDER_SUMS)
-def _balance(field: Float32Array, spare: Float32Array, soft: Float32Array) -> Float32Array:
-    """Scale rows and columns to sum to 1, move `soft` towards that, and return the column scales.
+@lean_kernel(fastmath=REORDER_SUMS)
+def _balance(
+    field: Float32Array,
+    spare: Float32Array,
+    soft: Float32Array,
+    scales: Float32Array,
+    sums: Float32Array,
+) -> None:
+    """Find the column `scales` at which rows and columns sum to 1, and move `soft` towards that.
 
     `spare` is a row that takes what the others leave, if there are more columns than rows.
     """
     damping = np.float32(DAMPING)
     rows, columns = field.shape
-    scales, sums = np.ones(columns, dtype=np.float32), np.empty(columns, dtype=np.float32)
     for step in range(BALANCING_STEPS + 1):
         total = np.float32(0)
         for k in range(columns):
@@ -269,4 +276,3 @@ def _balance(field: Float32Array, spare: Float32Array, soft: Float32Array) -> Fl
         if step < BALANCING_STEPS:
             for k in range(columns):
                 scales[k] = min(max(np.float32(1) / sums[k], np.float32(1e-9)), np.float32(1e9))
-    return scales
