@@ -28,12 +28,12 @@ PARTIAL = ("worm 80%", "larva 80%", "yeast 80%", "clustered 260", "paper, L = 15
 SMALL = ("paper, L = 15", "paper, density 0.9")
 SIZED = ("paper, σ = 0.1, sized", "paper, L = 15, sized", "unrelated 40, sized")
 NETWORKS_SIZED = ("worm, sized", "larva, sized", "yeast, sized")
-PIECES = ("piece of a grid", "piece of a tree")
+PIECES = ("half of a grid", "third of a grid", "piece of a tree")
 CASES_OF = {
     "embedding": ("small piece",),
     "exact_restarts": PIECES,
-    "long_walks": PIECES[1:2],
-    "centring": PIECES[:1],
+    "long_walks": PIECES[2:],
+    "centring": PIECES[:2],
     "common_subgraphs": ("shared branch", "unrelated trees"),
     "rewiring": ("shared branch", "unrelated trees"),
     "backbone": ("mice",),
@@ -71,7 +71,7 @@ def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
         "clustered 260": (cases.samples(cases.clustered(260), 0.9, 0.85), 2),
         "clustered 120, sized": (cases.sized(cases.samples(cases.clustered(120), 0.8)), 2),
         "regular 140": (cases.samples(cases.regular(140), 0.97), 1),
-        "roads": (cases.samples(partial(cases.grid, 55, closed=0.25), 0.99), 1),
+        "roads": (cases.samples(partial(cases.grid, 80, closed=0.25), 0.99), 1),
         "paper, L = 15": (few, 4),
         "paper, density 0.9": (cases.paper(density=0.9), 4),
         "paper, σ = 0.1, sized": (cases.sized(cases.paper(noise=0.1)), 20),
@@ -79,7 +79,8 @@ def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
         "paper, 100 nodes, sized": (cases.sized(cases.paper(100, 105, 90)), 4),
         "unrelated 40, sized": (cases.sized(cases.paper(40, 40, 40, noise=2.0)), 2),
         "small piece": (cases.piece(cases.clustered(300), 30), 1),
-        "piece of a grid": (cases.piece(partial(cases.grid, 50), 1250), 2),
+        "half of a grid": (cases.piece(partial(cases.grid, 50), 1250), 2),
+        "third of a grid": (cases.piece(partial(cases.grid, 70), 1600), 2),
         "piece of a tree": (cases.piece(tree, 3000), 2),
         "shared branch": (cases.shared_branch(30, 24), 2),
         "unrelated trees": (cases.unrelated(partial(nx.random_labeled_tree, 30)), 2),

@@ -102,3 +102,13 @@ def test_one_node_more_changes_the_plan_by_a_step_at_most(degree):
     before, after = (np.array([counts(nodes + more) for nodes in sizes]) for more in (0, 1))
     assert (after >= 0.7 * before - 2).all()
     assert (np.ptp(before, axis=0)[:3] > 0).all()
+
+
+@pytest.mark.parametrize("nodes", [3100, 3200])
+def test_a_noisy_pattern_is_found_whether_or_not_the_table_is_affordable(nodes):
+    rng, h = np.random.default_rng(1), nx.gnm_random_graph(nodes, 4 * nodes, seed=1)
+    nx.set_edge_attributes(h, {edge: rng.random() for edge in h.edges}, "weight")
+    g = h.subgraph(list(nx.bfs_tree(h, 0))[:18]).copy()
+    for *_, edge in g.edges(data=True):
+        edge["weight"] *= rng.normal(1, 0.02)
+    assert sum(u == v for u, v in match(g, h, 18).named_pairs) >= 14

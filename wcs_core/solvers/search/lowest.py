@@ -112,8 +112,10 @@ class _Loss:
             self.beats_chance = found.log_odds > 0
             return self._annealed(found.partner, task)
         start = self.fixed
-        if source == "beam":
+        if source != "random":
             start = self._beam.start(start, task.number, rng, control)
+        if source == "annealed beam":
+            return self._annealed(start, task)
         return self.tabu.improve(start, self._patience(task.number), rng, control)
 
     def combine(self, best: Scored, others: list[Scored], task: Task) -> Scored:

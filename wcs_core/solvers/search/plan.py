@@ -38,7 +38,7 @@ SPARSE_TABU_BUDGET, DENSE_TABU_BUDGET, MOST_ROUNDS, TELLING_ROUNDS = 2.5, 6.0, 2
 FIRST_ROUNDS_BUDGET, TELLING_ROUNDS_BUDGET = 0.2, 0.9  # for those before the likeliest matching
 ROUND_BUDGET = 0.1  # for the first round on sparse graphs
 TABLE_BUDGET = 0.6
-ANNEALING_BUDGET, MOST_ANNEALINGS = 1.3, 4
+ANNEALING_BUDGET, MOST_ANNEALINGS, MOST_ANNEALED_BEAMS = 1.3, 4, 40
 # The share of its pairs of nodes that a dense graph joins.
 DENSE = 0.1
 
@@ -69,9 +69,10 @@ class Switches:
     polish: bool = True
 
 
-StartSource = Literal[
-    "beam", "softassign", "wide softassign", "signatures", "random", "likeliest", "annealing"
-]
+StartSource = (
+    Literal["beam", "softassign", "wide softassign", "signatures"]
+    | Literal["random", "likeliest", "annealing", "annealed beam"]
+)
 
 
 class Start(NamedTuple):
@@ -300,11 +301,15 @@ def _loss_plan(
     between = [Start(("likeliest",)), *[annealing] * (annealings - 1) * switches.annealing]
     if spent[-1] <= leading or (rounds and not switches.likeliest_start):
         between = []
+    # One beam tries only some of a large graph's nodes as seeds, so two may agree on a decoy.
+    beams = effort * (1 - denseness) * min(SPARSE_TABU_BUDGET / prices.beam, MOST_ANNEALED_BEAMS)
+    beams *= max(1 - rounds / (effort * MOST_ROUNDS), 0) * beam_leads * switches.beam
+    seeded = [Start(("annealed beam",))] * int(beams)
     confirmations = effort * (2 + 6 * smallness)
     return LossPlan(
         _direct_method(pair, prices),
         Schedule((*tabu[:first], *between), confirmations),
-        Schedule(tuple(tabu[first:rounds]), confirmations),
+        Schedule((*tabu[first:rounds], *seeded), confirmations + len(seeded)),
         Schedule(tuple(tabu[:period]) if rounds else (annealing,)),
         has_rounds=rounds > 0,
         has_table=has_table and (rounds > 0 or switches.polish),
