@@ -7,10 +7,10 @@ import numpy as np
 
 from wcs_core.arrays import IntArray
 from wcs_core.problem import Matching
-from wcs_core.solvers.base import Solution
 
 if TYPE_CHECKING:
     from wcs_core.inputs.arguments import Arguments
+    from wcs_core.solvers.base import Solution
 
 OPTIMAL = "optimal"
 CONFIRMED = "found repeatedly"
@@ -38,7 +38,7 @@ class Solved(NamedTuple):
 
 def checked_matching(
     asked: "Arguments",
-    solution: Solution,
+    solution: "Solution",
     terms_of: Terms,
     alpha: float,
     needs_confidence: bool,
@@ -81,7 +81,7 @@ def checked_matching(
     )
 
 
-def _faults(asked: "Arguments", solution: Solution, needs_confidence: bool) -> Iterator[str]:
+def _faults(asked: "Arguments", solution: "Solution", needs_confidence: bool) -> Iterator[str]:
     pairs, confidence = solution.pairs, solution.confidence
     if asked.size is not None and len(pairs) != asked.size:
         yield f"has {len(pairs)} pairs, where {asked.size} were asked for"
