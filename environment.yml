@@ -2,7 +2,6 @@
 name: wcs
 channels:
   - conda-forge
-  - bioconda
 dependencies:
   - python>=3.11
   - dask>=2025.4
@@ -11,7 +10,7 @@ dependencies:
   - pandas>=2.2.2
   - scipy>=1.15
   - seaborn>=0.13.2
-  - snakemake>=9.19
   - pip
   - pip:
+      - snakemake>=9.19 # conda-forge does not have it.
       - --editable .[cluster]

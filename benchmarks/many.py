@@ -1,6 +1,6 @@
 """`match_many` beside its couples alone and beside other libraries; and how its cost grows.
 
-    python benchmarks/many.py accuracy|peers|scale [CASE ...]
+    python benchmarks/many.py accuracy|peers|scale|cores [CASE ...]
 
 WCS_DATA names the folder of the real data. `peers` needs `make peers`.
 """
@@ -31,9 +31,9 @@ CASES: dict[str, tuple[Callable[[Random], Collection], int]] = {
     "ducks-outliers": (lambda rng: cases.ducks(rng, DATA, 5), 2),
     "house-outliers": (lambda rng: cases.bare(cases.house(rng, DATA, 12, 4)), 1),
     "worms-fixed": (lambda rng: cases.worms(rng, DATA, 3), 3),
-    "worms": (lambda rng: cases.worms(rng, DATA), 3),
-    "mirror": (lambda rng: cases.samples(rng, cases.near_symmetry(rng, 2, 30, 3), 8, 0.85), 3),
-    "ring": (lambda rng: cases.samples(rng, cases.near_symmetry(rng, 4, 15, 3), 6, 0.9), 2),
+    "worms": (lambda rng: cases.worms(rng, DATA), 12),
+    "mirror": (lambda rng: cases.samples(rng, cases.near_symmetry(rng, 2, 30, 3), 8, 0.85), 5),
+    "ring": (lambda rng: cases.samples(rng, cases.near_symmetry(rng, 4, 15, 3), 6, 0.9), 5),
 }
 
 
@@ -122,9 +122,21 @@ def scale() -> None:
         )
 
 
+def cores() -> None:
+    rng = np.random.default_rng(FIRST_SEED)
+    whole = cases.network(rng, 210)
+    solved(cases.samples(rng, whole, 3, 0.95))  # loads the kernels
+    items = cases.samples(rng, whole, 20, 0.95, 200 / 210).items
+    pools = {"one thread": ThreadPoolExecutor(1), "threads": ThreadPoolExecutor(os.cpu_count())}
+    for name, executor in {**pools, "default": None}.items():
+        started = time.perf_counter()
+        match_many(items, executor=executor, progress=False)
+        print(f"{name}: {time.perf_counter() - started:.1f} s", flush=True)
+
+
 if __name__ == "__main__":
     part, *chosen = sys.argv[1:] or ["accuracy"]
-    if part == "scale":
-        scale()
+    if part in (timings := {"scale": scale, "cores": cores}):
+        timings[part]()
     else:
         {"accuracy": accuracy, "peers": peers}[part](chosen or list(CASES))

@@ -9,10 +9,11 @@ import networkx as nx
 import numpy as np
 import scipy.io
 from scipy import sparse
-from trust_cases import _worm, ring_of_modules
+from trust_cases import ring_of_modules
 
 from wcs_core import match, match_images, match_points
 from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.experiments.instances.protocol_files import worm_brain
 from wcs_core.io.images import read_image, to_grey
 
 Random = np.random.Generator
@@ -44,11 +45,13 @@ class Collection:
 def worms(rng: Random, folder: Path, fixed: int = 0) -> Collection:
     """The chemical synapses of four whole worms (Witvliet et al., 2021)."""
     paths = sorted((folder / "networks/witvliet").rglob("witvliet_2020_*.json"))
-    graphs = [_worm(path) for path in paths]
-    neurons = sorted(set().union(*graphs))
-    names = [rng.permutation(sorted(graph)).tolist() for graph in graphs]
-    items = [nx.to_scipy_sparse_array(*one, dtype=float) for one in zip(graphs, names, strict=True)]
-    chosen = rng.permutation(sorted(set(neurons).intersection(*graphs)))[:fixed]
+    names, items = [], []
+    for cells, graph in map(worm_brain, paths):
+        order = rng.permutation(len(cells))
+        names.append(cells[order].tolist())
+        items.append(graph[order][:, order].sorted_indices())
+    neurons = sorted(set().union(*names))
+    chosen = rng.permutation(sorted(set(neurons).intersection(*names)))[:fixed]
     known = [tuple(rows.index(neuron) for rows in names) for neuron in chosen]
     return Collection(items, [np.searchsorted(neurons, rows) for rows in names], fixed=known)
 

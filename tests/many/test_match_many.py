@@ -1,6 +1,9 @@
 """`match_many` on small collections whose correspondence is known."""
 
+import os
 import pickle
+import signal
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from itertools import combinations
@@ -8,13 +11,19 @@ from multiprocessing import get_context
 
 import networkx as nx
 import numpy as np
+import psutil
 import pytest
 import skimage.data
 from distributed import Client
+from scipy import sparse
 
 import wcs_core.progress
 from wcs_core import match, match_images, match_many, match_points
-from wcs_core.many.couples import scheduled
+from wcs_core.many import executors
+from wcs_core.many.couples import Answer, scheduled
+from wcs_core.many.synchronise import synchronised
+from wcs_core.many.votes import ballots_of
+from wcs_core.solvers.base import INTERRUPTION, Control
 
 
 def weighted(seed, nodes=14):
@@ -85,9 +94,42 @@ def test_symmetric_copies_are_laid_exactly_on_each_other(graph):
     assert "symmetry" in found.advice
 
 
-def test_a_fixed_group_settles_a_symmetry():
+def mirror_images(*odd_edges):
+    """Two equal halves of ten nodes, which only these edges tell apart."""
     half = weighted(3, 10)
-    items, origins = copies(np.block([[half, np.eye(10)], [np.eye(10), half]]), 4, noise=0.02)
+    whole = np.block([[half, np.eye(10)], [np.eye(10), half]])
+    for i, j in odd_edges:
+        whole[i, j] = whole[j, i] = 1
+    return whole
+
+
+def is_unmirrored(graphs, misled, seed=0):
+    """After synchronising couples of which those in `misled` lean towards the mirror image."""
+    own, answers = np.arange(20), {}
+    for couple in scheduled(len(graphs)):
+        partners = np.roll(own, 10 * (couple in misled))
+        chances = sparse.csr_array(0.6 * np.eye(20)[partners] + 0.4 * np.eye(20))
+        answers[couple] = Answer(np.column_stack([own, partners]), chances, (own, own))
+    none = np.empty((0, len(graphs)), int)
+    ballots = ballots_of([20] * len(graphs), answers, none)
+    labels = synchronised(ballots, none, graphs, Control(seed))
+    return np.ptp(labels.reshape(-1, 20), axis=0).max() == 0
+
+
+def test_an_orientation_that_no_couple_returned_is_found_among_their_rivals():
+    assert is_unmirrored([mirror_images((0, 15))] * 3, scheduled(3))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_items_that_hold_each_other_mirrored_are_turned_together(seed):
+    young, old, shared = [(1, 16), (2, 17)], [(3, 14), (4, 18)], (0, 15)
+    odd_edges = [[*young, shared], young, [*old, shared], old]
+    graphs = [mirror_images(*edges) for edges in odd_edges]
+    assert is_unmirrored(graphs, [(0, 2), (0, 3), (1, 2), (1, 3)], seed)
+
+
+def test_a_fixed_group_settles_a_symmetry():
+    items, origins = copies(mirror_images(), 4, noise=0.02)
     assert "symmetry" in match_many(items).advice
     known = tuple(int(rows.argmin()) for rows in origins)
     found = match_many(items, fixed=[known])
@@ -153,7 +195,9 @@ def test_detected_keypoints_form_tracks():
     [
         partial(ThreadPoolExecutor, 3),
         partial(ProcessPoolExecutor, 1, get_context("spawn")),
-        partial(Client, processes=False, n_workers=1, threads_per_worker=2, dashboard_address=None),
+        partial(
+            Client, host="127.0.0.1", n_workers=1, threads_per_worker=2, dashboard_address=None
+        ),
     ],
     ids=["threads", "processes", "dask"],
 )
@@ -164,6 +208,90 @@ def test_an_executor_changes_nothing(start):
         found = match_many(items, related=True, seed=3, executor=executor)
     assert len(found.groups) and np.array_equal(found.groups, expected.groups)
     assert np.array_equal(found.confidence, expected.confidence)
+
+
+def test_a_long_run_moves_to_processes_and_leaves_none(monkeypatch, caplog):
+    items, _ = copies(weighted(1), 5, missing=2, noise=0.2)
+    expected = match_many(items, related=True, executor=ThreadPoolExecutor(1))
+    monkeypatch.setattr(executors, "WORTH_PROCESSES", 0)
+    monkeypatch.setattr(executors.numba.config, "NUMBA_NUM_THREADS", 2)
+    with caplog.at_level("INFO", executors.logger.name):
+        found = match_many(items, related=True)
+    assert "starting processes" in caplog.text and "back to threads" not in caplog.text
+    assert np.array_equal(found.groups, expected.groups)
+    assert np.array_equal(found.confidence, expected.confidence)
+    assert not [one for one in psutil.Process().children() if "LokyProcess" in str(one.cmdline())]
+
+
+def test_work_that_fails_in_a_process_is_done_here(monkeypatch):
+    monkeypatch.setattr(executors, "WORTH_PROCESSES", 0)
+    here, cores = os.getpid(), executors.AllCores(2, may_use_processes=True)
+
+    def only_here():
+        time.sleep(0.05)
+        return here if os.getpid() == here else os._exit(1)
+
+    try:
+        assert cores.submit(os.getpid).result() == here
+        assert set(cores.map(lambda _: time.sleep(0.05) or os.getpid(), range(8))) - {here}
+        assert [one.result() for one in [cores.submit(only_here) for _ in range(4)]] == [here] * 4
+    finally:
+        cores.close()
+
+
+def test_ctrl_c_ends_a_starting_process_quietly(monkeypatch, tmp_path, capfd):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, signal, sys\n"
+        "if 'LokyProcess' in str(sys.orig_argv):\n"
+        f"    open({str(tmp_path / 'pressed')!r}, 'w').close()\n"
+        "    os.kill(os.getpid(), signal.SIGINT)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(executors, "WORTH_PROCESSES", 0)
+    cores = executors.AllCores(2, may_use_processes=True)
+    # A suite that runs in the background would hand on its deafness to Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert set(cores.map(lambda _: time.sleep(0.05) or os.getpid(), range(8))) == {os.getpid()}
+    finally:
+        cores.close()
+        signal.signal(signal.SIGINT, before)
+    assert (tmp_path / "pressed").exists() and "KeyboardInterrupt" not in capfd.readouterr().err
+
+
+@pytest.fixture
+def ctrl_c():
+    yield INTERRUPTION.set
+    INTERRUPTION.clear()
+
+
+def test_ctrl_c_keeps_the_couples_that_are_done_and_begins_no_more(ctrl_c):
+    (items, origins), done = copies(weighted(1), 5), []
+
+    def pressing_after_two(g, h):
+        done.append(match(g, h))
+        if len(done) == 2:
+            ctrl_c()
+        return done[-1]
+
+    found = match_many(items, using=pressing_after_two, executor=ThreadPoolExecutor(1))
+    assert len(done) == 2 and "stopped early" in found.advice and "chance" not in found.advice
+    assert (found.groups[:, :3] >= 0).all() and (found.groups[:, 3:] == -1).all()
+    assert sorted(map(tuple, origins_of(found, origins))) == [(node,) for node in range(14)]
+
+
+@pytest.mark.parametrize(
+    ("item", "using"),
+    [
+        (weighted(1), match),
+        (weighted(1)[:, :2] + np.arange(14)[:, None], match_points),
+        (skimage.data.camera()[:160, :160], match_images),
+    ],
+)
+def test_ctrl_c_before_any_couple_gives_no_groups(ctrl_c, item, using):
+    ctrl_c()
+    found = match_many([item] * 3, using=using)
+    assert found.groups.shape == (0, 3) and "stopped early" in found.advice
 
 
 def test_progress_is_shown_or_reported(monkeypatch, capsys):

@@ -62,6 +62,18 @@ def test_large_loose_sets_are_fitted_through_samples():
     assert is_right(found).sum() > 450
 
 
+@pytest.mark.parametrize(("shift", "strays", "size"), [(15, 0, 30), (400, 0, 29), (15, 10, 29)])
+def test_a_point_far_off_a_precise_map_is_paired_if_chance_cannot_explain_it(shift, strays, size):
+    rng = np.random.default_rng(0)
+    g, h = rng.uniform(0, 1000, (2, 30 + strays, 2))
+    h[:30] = g[:30] + rng.normal(0, 0.3, (30, 2))
+    h[0, 0] += shift
+    found = wcs_core.match_points(g, h, related=True)
+    assert found.size == size and is_right(found).all()
+    assert found.candidates.sum(axis=1).max() <= 1 + 1e-9
+    assert wcs_core.match_points(g, h).size == 29
+
+
 def test_calling_unrelated_sets_related_makes_no_pair_sure():
     found = wcs_core.match_points(*np.random.default_rng(0).random((2, 40, 2)), related=True)
     assert found.size > 0 and found.confidence.max() < 0.9

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from wcs_core.advice import AMBIGUOUS, CONTRADICTED
 from wcs_core.arrays import IntArray
 from wcs_core.many.collection import Collection
 from wcs_core.many.confidence import Standing
@@ -22,10 +23,14 @@ def advice_on(
     groups: IntArray,
     standings: Sequence[Standing],
 ) -> str | None:
+    if INTERRUPTION.is_set():
+        return (
+            "It was stopped early. The groups rest on the couples that were begun, so an item "
+            "that is alone may yet correspond to the others."
+        )
     titles = np.array([item.title for item in collection.items])
     found = groups[len(collection.fixed) :]
     sentences = [
-        "It was stopped before all couples were matched." * INTERRUPTION.is_set(),
         _on_strangers(titles, found, bool(collection.fixed)),
         _on_rivals(collection, titles, found, standings),
         _on_fixed(titles, answers),
@@ -73,7 +78,7 @@ def _on_rivals(
     item = int(np.argmax(group >= 0))
     where = "every item" if is_unsettled.all() else _listed(titles[is_unsettled])
     return (
-        "The result is ambiguous, as when a symmetry is unsettled: a rival answer fits about as "
+        f"{AMBIGUOUS}, as when a symmetry is unsettled: a rival answer fits about as "
         f"well for {disputed[:, is_unsettled].sum():,} members, in {where}. Fix the partners of "
         f"{collection.nodes[item].names[group[item]]!r} of {titles[item]} to settle it; two or "
         "three fixed groups are safer."
@@ -81,7 +86,7 @@ def _on_rivals(
 
 
 def _on_fixed(titles: np.ndarray, answers: Mapping[Couple, Answer]) -> str:
-    doubted = [couple for couple, one in answers.items() if "contradicts" in one.advice]
+    doubted = [couple for couple, one in answers.items() if CONTRADICTED in one.advice]
     if not doubted:
         return ""
     counts = np.bincount(np.ravel(doubted))

@@ -15,7 +15,8 @@ from wcs_core.inputs.nodes import Nodes
 from wcs_core.many.advice import advice_on
 from wcs_core.many.collection import Collection, collected
 from wcs_core.many.confidence import Standing, standing_of
-from wcs_core.many.couples import Answer, Couple, running_on, scheduled, solved
+from wcs_core.many.couples import Answer, Couple, scheduled, solved
+from wcs_core.many.executors import running_on
 from wcs_core.many.grouping import Grouping
 from wcs_core.many.keypoints import by_position
 from wcs_core.many.synchronise import synchronised
@@ -52,8 +53,8 @@ def match_many(
         related: True if you know that all items correspond; False if each couple must pass the
             test against chance. By default graphs and detected keypoints must. Given points are
             taken for specimens, and only an item that does not fit in must.
-        executor: A `concurrent.futures` executor or a Dask client. By default, a thread for each
-            core. It does not change the result.
+        executor: A `concurrent.futures` executor or a Dask client. By default all cores are
+            used. It does not change the result.
         progress: Whether a long run shows its progress on standard error; or a function, which is
             called with the share that is done.
         seed: The same seed gives the same result, unless ``time_limit`` ends a solve.
@@ -77,7 +78,9 @@ def match_many(
     if collection.kind == "graphs":
         warn_of_unused(collection.unused())
     display: Any = reporting_progress(progress) if callable(progress) else nullcontext()
-    with showing_share_done() if progress is True else display, running_on(executor) as pool:
+    # A caller's own function may depend on this process, or change it.
+    running = running_on(executor, may_use_processes=bool(collection.kind))
+    with showing_share_done() if progress is True else display, running as pool:
         return _Run(collection, pool, Control(checked_seed(seed))).grouping(related)
 
 
@@ -126,7 +129,7 @@ class _Run:
                     if told.setdefault(item, Nodes("nodes", names)).names != names:
                         title = self.collection.items[item].title
                         raise InputError(f"using gave {title} different nodes in two couples.")
-            nodes = [told[item] for item in range(self.count)]
+            nodes = [told.get(item, Nodes("nodes", ())) for item in range(self.count)]
         self.collection = self.collection.with_nodes(nodes)
         self.fixed = self.collection.fixed_rows()
         return answers

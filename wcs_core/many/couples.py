@@ -1,19 +1,18 @@
 """Which couples of items are matched, and the matching of them on an executor."""
 
 import logging
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from scipy import sparse
 
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.errors import InputError
 from wcs_core.problem import Matching
+from wcs_core.solvers.base import INTERRUPTION
 from wcs_core.solvers.search.threads import one_blas_thread
 
 logger = logging.getLogger(__name__)
@@ -51,30 +50,13 @@ def scheduled(count: int) -> list[Couple]:
     return sorted({(min(both), max(both)) for both in ends})
 
 
-@contextmanager
-def running_on(executor: Any) -> Iterator[Executor]:
-    """The caller's executor or Dask client, which is left open; or else a thread for each core."""
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError(
-            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
-        )
-    own = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
-    try:
-        with one_blas_thread():
-            yield own if executor is None else executor
-    finally:
-        own.shutdown(wait=False, cancel_futures=True)
-
-
 def solved(
     calls: Mapping[Couple, Call],
     titles: Sequence[str],
     executor: Executor,
     report: Callable[[float], None],
 ) -> dict[Couple, Answer]:
-    """The answers in the order of the calls, whichever ends first."""
+    """The answers in the order of the calls, whichever ends first. Ctrl-C leaves some out."""
     futures = {executor.submit(_answer, call): couple for couple, call in calls.items()}
     answers = {}
     try:
@@ -82,18 +64,22 @@ def solved(
             couple = futures[future]
             both = " and ".join(titles[item] for item in couple)
             try:
-                answers[couple] = future.result()
+                answer = future.result()
             except InputError as error:
                 raise InputError(f"With {both} as G and H: {error}") from error
-            logger.info("%s: %d pairs", both, len(answers[couple].pairs))
-            report(len(answers) / len(futures))
+            if answer is not None:
+                answers[couple] = answer
+                logger.info("%s: %d pairs", both, len(answer.pairs))
+                report(len(answers) / len(futures))
     finally:
         for future in futures:
             future.cancel()
-    return {couple: answers[couple] for couple in calls}
+    return {couple: answers[couple] for couple in calls if couple in answers}
 
 
-def _answer(call: Call) -> Answer:
+def _answer(call: Call) -> Answer | None:
+    if INTERRUPTION.is_set():  # A solve with no time is slow to fail, and its pairs are guesses.
+        return None
     with one_blas_thread():
         found = call()
     if not isinstance(found, Matching):

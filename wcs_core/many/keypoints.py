@@ -15,7 +15,7 @@ def by_position(
     answers: Mapping[Couple, Answer], count: int
 ) -> tuple[list[Nodes], dict[Couple, Answer]]:
     """The places that are in some pair, and the answers in terms of them."""
-    places: list[list[FloatArray]] = [[] for _ in range(count)]
+    places: list[list[FloatArray]] = [[np.empty(0)] for _ in range(count)]
     for couple, answer in answers.items():
         for item, points, rows in zip(couple, answer.points, answer.pairs.T, strict=True):
             places[item].append(points[rows] @ [1, 1j])  # complex numbers sort as (x, y) does

@@ -2,6 +2,8 @@
 
 It is block coordinate ascent, as in Tang and Jebara (2017). Answers are weighted by their
 agreement, after Shi, Li and Lerman (2020), so that an item is wholly in one of its rival answers.
+Items that are mirrored together hold each other in place, so the search is iterated with kicks
+(Lourenço, Martin and Stützle, 2003).
 """
 
 from collections.abc import Sequence
@@ -15,15 +17,15 @@ from wcs_core.many.votes import NONE, Ballot, Edges, Tally
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.sparse_assignment import heaviest_matching
 
-STARTS, SWEEPS = 8, 4
-# There are no more starts if the first ones, this many, all give groups of the same worth.
-REPEATS = 3
+# After the first round come so many kicks if a couple has rivals, and else so many restarts.
+KICKS, RESTARTS = 7, 2
+SWEEPS, SWEEPS_AFTER_KICK = 4, 2
 # The voters' answers that an item tries as a whole, and the share in which they must differ.
-PROPOSALS, DISTINCT = 2, 0.5
+PROPOSALS, DISTINCT = 4, 0.5
 # In votes, the worth of an average node's edges if they all agree with a voter's.
 EDGE_WORTH = 30.0
-# Rivals with this share of the best one's chances are open, and then edges count this much.
-OPEN, DECIDING_WORTH = 0.5, 200.0
+# Rivals with this share of the best one's chances are open.
+OPEN = 0.5
 # Of a denser graph, only so many of the heaviest edges a node are compared.
 EDGES_A_NODE = 30
 
@@ -42,27 +44,28 @@ def synchronised(
 ) -> IntArray:
     """A label for each node. No two nodes of an item share one; the fixed groups' come first."""
     rng, scaled = np.random.default_rng(control.seed), [_scaled(graph) for graph in graphs or ()]
-    found: list[tuple[Worth, IntArray]] = []
-    for start in range(STARTS):
-        labelling, order = _Labelling(ballots, fixed, scaled), _connected_order(ballots, rng)
-        for sweep in range(SWEEPS):
-            # Following the majority from the outset would always end in the same mirror images.
-            at_random = rng if start % 2 and not sweep else None
-            moved = [labelling.relabel(item, at_random) for item in order]
-            if not (labelling.merge() or any(moved)):
-                break
-        found.append((labelling.worth(), labelling.labels))
-        control.report((start + 1) / STARTS)
-        worths = [worth for worth, _ in found]
-        if len(found) == REPEATS and np.allclose(worths, worths[0], rtol=1e-3):
-            break
-    return found[_best(worths)][1]
+    has_rivals = any(ballot.rivals for ballot in ballots)
+    rounds = 1 + (KICKS if has_rivals else RESTARTS)
+    worths: list[Worth] = []
+    found: list[_Labelling] = []
+    while len(found) < rounds and not (found and control.expired()):
+        order = _connected_order(ballots, rng)
+        if found and has_rivals:
+            labelling = found[_best(worths)].kicked(order, rng)
+            labelling.improve(order, SWEEPS_AFTER_KICK)
+        else:
+            labelling = _Labelling(ballots, fixed, scaled)
+            labelling.improve(order, SWEEPS)
+        worths.append(labelling.worth())
+        found.append(labelling)
+        control.report(len(found) / rounds)
+    return found[_best(worths)].labels
 
 
 def _best(worths: Sequence[Worth]) -> int:
-    """The chances of mirror images are nearly equal, so the answers and all the edges decide."""
+    """The chances of mirror images are nearly equal, so the edges decide, or else the votes."""
     least = OPEN * max(worth.chances for worth in worths)
-    ranks = [(one.chances >= least, one.votes + DECIDING_WORTH * one.edges / 2) for one in worths]
+    ranks = [(one.chances >= least, one.edges, one.votes) for one in worths]
     return ranks.index(max(ranks))
 
 
@@ -95,19 +98,38 @@ class _Labelling:
         self.owners = np.repeat(np.arange(len(ballots)), [len(one.nodes) for one in ballots])
         self.labels, self.unused = np.full(len(self.owners), NONE), len(fixed)
 
-    def relabel(self, item: int, rng: np.random.Generator | None) -> bool:
-        """Give the item its best labels, and say whether it has joined other groups than before.
+    def improve(self, order: Sequence[int], sweeps: int) -> None:
+        for _ in range(sweeps):
+            moved = [self.relabel(item) for item in order]
+            if not (self.merge() or any(moved)):
+                break
 
-        With `rng`, it follows a random voter.
-        """
-        tally, nodes = Tally(self.ballots[item], self.labels), self.ballots[item].nodes
+    def kicked(self, order: Sequence[int], rng: np.random.Generator) -> "_Labelling":
+        """A copy in which each item, at random, keeps its groups or takes a rival answer."""
+        other = _Labelling(self.ballots, self.fixed, self.graphs)
+        other.labels, other.unused = self.labels.copy(), self.unused
+        for item in order:
+            tally = Tally(self.ballots[item], other.labels)
+            choices = tally.with_rivals(tally.held(other.labels))
+            other._take(item, tally, choices[rng.integers(len(choices))])
+        return other
+
+    def relabel(self, item: int) -> bool:
+        """Give the item its best labels, and say whether it has joined other groups than before."""
+        tally = Tally(self.ballots[item], self.labels)
         chosen = held = tally.held(self.labels)
         if len(tally.options):
             edges = self._edges(item, tally)
-            rivals = [_settled(tally, edges, proposal) for proposal in _proposals(tally, rng)]
+            starts = tally.with_rivals(held) if len(held) else _proposals(tally)
+            rivals = [_settled(tally, edges, start) for start in starts]
             if len(rivals) > 1:
                 rivals = [rivals[_best([_worth(tally, edges, rival) for rival in rivals])]]
-            chosen = rivals[0] if rivals else held[:0]
+            chosen = rivals[0] if rivals else held
+        self._take(item, tally, chosen)
+        return not np.array_equal(chosen, held)
+
+    def _take(self, item: int, tally: Tally, chosen: IntArray) -> None:
+        nodes = self.ballots[item].nodes
         before = self.labels[nodes]
         # A node stays in a group that no voter is in, for the sake of its other members.
         is_alone = (before == NONE) | np.isin(before, tally.labels)
@@ -115,7 +137,6 @@ class _Labelling:
         self.labels[nodes[tally.rows[chosen]]] = tally.labels[tally.columns[chosen]]
         self.labels[nodes[self.fixed[:, item]]] = np.arange(len(self.fixed))
         self.unused += len(nodes)
-        return not np.array_equal(chosen, held)
 
     def merge(self) -> bool:
         """Join groups that share no item, if most couples that could pair them up do so.
@@ -158,46 +179,57 @@ class _Labelling:
         return Edges(tally, self.graphs[item], self.graphs, self.fixed[:, item])
 
 
-def _proposals(tally: Tally, rng: np.random.Generator | None) -> list[IntArray]:
-    """The voters' own answers that the others like most, and that differ from each other."""
-    liking = (tally.answers > 0) @ (tally.chances + tally.answers).sum(axis=0)
-    if rng and liking.any():
-        return [np.flatnonzero(tally.answers[rng.choice(np.flatnonzero(liking))])]
+def _proposals(tally: Tally) -> list[IntArray]:
+    """The voters' whole answers that the others like most, and that differ from each other."""
+    liking = (tally.offers > 0) @ (tally.chances + tally.answers).sum(axis=0)
     proposals: list[IntArray] = []
     while len(proposals) < PROPOSALS and liking.any():
-        proposals.append(np.flatnonzero(tally.answers[liking.argmax()]))
+        proposals.append(np.flatnonzero(tally.offers[liking.argmax()]))
         liking[tally.agreement(proposals[-1]) >= DISTINCT] = 0
     return proposals
 
 
-def _settled(tally: Tally, edges: Edges | None, chosen: IntArray) -> IntArray:
+def _settled(tally: Tally, edges: Edges | None, start: IntArray) -> IntArray:
     """The best options near these, by the voters that agree with them and then by the edges."""
+    gains = _gains(tally, start)
+    chosen = heaviest_matching(tally.options, gains)
+    if not edges:
+        return heaviest_matching(tally.options, _gains(tally, chosen))
+    if len(chosen) == np.count_nonzero(pays := gains > 0):
+        return chosen
+    # The votes say which nodes and groups are matched at all, and the edges may pair them anew.
+    is_open = np.isin(tally.rows, tally.rows[pays]) & np.isin(tally.columns, tally.columns[pays])
+    return _polished(tally, edges, np.where(is_open, gains, -np.inf), start[pays[start]])[0]
+
+
+def _gains(tally: Tally, answer: IntArray) -> FloatArray:
+    """Each option's votes, with more say for the offers that agree with this answer."""
     # Given that an answer is the right one of its rivals, its surest pair is certain.
-    given = tally.answers / tally.answers.max(axis=1, keepdims=True).clip(1e-9)
-    for _ in range(2):
-        gains = (tally.chances - tally.fees).sum(axis=0)
-        gains += tally.agreement(chosen) @ (given - tally.fees)
-        chosen = heaviest_matching(tally.options, gains)
-    if edges and len(chosen) < np.count_nonzero(gains > 0):
-        chosen = _polished(tally, edges, gains, chosen)
-    return chosen
+    given = tally.offers / tally.offers.max(axis=1, keepdims=True).clip(1e-9)
+    agreeing = tally.agreement(answer) @ (given - tally.fees[tally.offering])
+    return np.asarray((tally.chances - tally.fees).sum(axis=0) + agreeing)
 
 
-def _polished(tally: Tally, edges: Edges, gains: FloatArray, chosen: IntArray) -> IntArray:
-    """Integer projected fixed-point steps (Leordeanu et al., 2009), among options with votes."""
+def _polished(
+    tally: Tally, edges: Edges, gains: FloatArray, chosen: IntArray
+) -> tuple[IntArray, float]:
+    """Integer projected fixed-point steps (Leordeanu et al., 2009), and the value they reach."""
     best, trial = -np.inf, chosen
     for _ in range(4):
         shared = EDGE_WORTH * edges.gains(trial)
         if (value := (gains + shared / 2)[trial].sum()) <= best:
             break
         best, chosen = value, trial
-        trial = heaviest_matching(tally.options, (gains + shared) * (gains > 0))
+        trial = heaviest_matching(tally.options, gains + shared)
         if np.array_equal(trial, chosen):
             break
-    return chosen
+    return chosen, best
 
 
 def _worth(tally: Tally, edges: Edges | None, chosen: IntArray) -> Worth:
     chances = tally.chances[:, chosen].sum()
     votes = chances + (tally.answers - tally.fees)[:, chosen].sum()
-    return Worth(chances, votes, edges.gains(chosen)[chosen].sum() if edges else 0.0)
+    if not edges:
+        return Worth(chances, votes, 0.0)
+    # Edges are judged without votes: a node that the fees leave alone can outweigh an asymmetry.
+    return Worth(chances, votes, _polished(tally, edges, np.zeros(len(tally.options)), chosen)[1])

@@ -3,18 +3,23 @@
 A node's label is the number of its group. Nodes are numbered through the whole collection.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.arrays import BoolArray, FloatArray, IntArray
 from wcs_core.many.couples import Answer, Couple
+from wcs_core.solvers.sparse_assignment import heaviest_matching
 
 NONE = -1
 # A group's member speaks against a node unless it gives it this share of its partner's chance.
 FEE = 0.35
+# The weight that is expected where no voter has an edge, as a share of a usual edge's.
+UNSEEN = 0.05
+# So many rivals of a couple's answer are kept, if they have this share of its chances.
+MOST_RIVALS, LEAST_RIVAL = 3, 0.2
 
 
 class Ballot(NamedTuple):
@@ -27,6 +32,7 @@ class Ballot(NamedTuple):
         rows: Its row in the item.
         others: Its node of the voter.
         is_answer: Whether it is among the pairs that the couple returned.
+        rivals: The other whole answers of the voters, each as the places of its candidates.
     """
 
     nodes: IntArray
@@ -37,6 +43,7 @@ class Ballot(NamedTuple):
     others: IntArray
     chances: FloatArray
     is_answer: FloatArray
+    rivals: list[IntArray]
 
 
 def ballots_of(
@@ -46,6 +53,7 @@ def ballots_of(
     nodes = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
     voters: list[list[int]] = [[] for _ in sizes]
     listed: list[list[FloatArray]] = [[np.empty((5, 0))] for _ in sizes]
+    rivals: list[list[IntArray]] = [[] for _ in sizes]
     for couple, answer in answers.items():
         if len(answer.pairs) <= len(fixed):
             continue
@@ -55,19 +63,37 @@ def ballots_of(
             table.col, fixed[:, couple[1]]
         )
         ends, is_answer = (table.row, table.col), partner[table.row] == table.col
+        found = list(
+            _rivals(np.column_stack(ends)[is_free], table.data[is_free], is_answer[is_free])
+        )
         for side in (0, 1):
             item, voter = couple[side], couple[1 - side]
             place = np.full(table.nnz, len(voters[item]))
             columns = [place, ends[side], nodes[voter][ends[1 - side]], table.data, is_answer]
+            first = sum(part.shape[1] for part in listed[item])
+            rivals[item] += [first + rival for rival in found]
             listed[item].append(np.array(columns)[:, is_free])
             voters[item].append(voter)
     ballots = []
-    for own, items, parts in zip(nodes, voters, listed, strict=True):
+    for own, items, parts, wholes in zip(nodes, voters, listed, rivals, strict=True):
         *numbers, chances, is_answer = np.hstack(parts)
         places, rows, others = np.array(numbers, dtype=np.int64)
         electorate = [nodes[item] for item in items]
-        ballots.append(Ballot(own, items, electorate, places, rows, others, chances, is_answer))
+        ballots.append(
+            Ballot(own, items, electorate, places, rows, others, chances, is_answer, wholes)
+        )
     return ballots
+
+
+def _rivals(pairs: IntArray, chances: FloatArray, is_answer: BoolArray) -> Iterator[IntArray]:
+    """Peel whole matchings off the chances, as in a greedy Birkhoff–von Neumann decomposition."""
+    left, whole = chances.copy(), np.flatnonzero(is_answer)
+    least = LEAST_RIVAL * chances[whole].sum()
+    for _ in range(MOST_RIVALS if least else 0):
+        left[whole] = (left[whole] - np.median(left[whole])).clip(0)
+        if left.sum() < least or left[whole := heaviest_matching(pairs, left)].sum() < least:
+            return
+        yield whole
 
 
 class Tally:
@@ -79,6 +105,7 @@ class Tally:
         options: A row and a column each, sorted.
         chances: For each voter and option, the chance of the row with its member of the group.
         answers: The same, but 0 where that is not a pair that the couple returned.
+        offers: `answers`, and after them a row for each rival. `offering` has their voters.
         fees: The same, for what its member holds against the row.
     """
 
@@ -101,6 +128,13 @@ class Tally:
         self.chances, self.answers = np.zeros((2, len(ballot.items), len(codes)))
         self.chances[voters, option] = ballot.chances[cast]
         self.answers[voters, option] = (ballot.chances * ballot.is_answer)[cast]
+        option_of = np.full(len(cast), NONE)
+        option_of[cast] = option
+        rivals = [rival for rival in ballot.rivals if cast[rival[0]]]
+        self.offers = np.vstack([self.answers, np.zeros((len(rivals), len(codes)))])
+        for offer, rival in zip(self.offers[len(ballot.items) :], rivals, strict=True):
+            offer[option_of[rival]] = ballot.chances[rival]
+        self.offering = [*range(len(ballot.items)), *(ballot.voters[one[0]] for one in rivals)]
 
         # Doubt among equal partners is no reason to stay alone, so their chances are let off.
         sure = np.ones((len(ballot.items), len(ballot.nodes)))
@@ -112,13 +146,25 @@ class Tally:
         """The options that the item's own labels have taken."""
         return np.flatnonzero(labels[self.ballot.nodes[self.rows]] == self.labels[self.columns])
 
+    def with_rivals(self, chosen: IntArray) -> list[IntArray]:
+        """These options, and the other whole answers in the voters' pooled chances.
+
+        They mix two mirror images less than a single voter's rivals do.
+        """
+        is_chosen = np.isin(np.arange(len(self.options)), chosen)
+        return [chosen, *_rivals(self.options, self.chances.sum(axis=0), is_chosen)]
+
     def agreement(self, chosen: IntArray) -> FloatArray:
-        """For each voter, the share of its answer that these options bear out."""
-        return np.asarray(self.answers[:, chosen].sum(axis=1) / self.answers.sum(axis=1).clip(1e-9))
+        """For each offer, the share of it that these options bear out."""
+        return np.asarray(self.offers[:, chosen].sum(axis=1) / self.offers.sum(axis=1).clip(1e-9))
 
 
 class Edges:
-    """How well an item's edges agree with those of its voters, between the same groups."""
+    """How well an item's edges agree with those of its voters, between the same groups.
+
+    An edge earns the log of the voters' pooled weight, as a Poisson count would. So one that no
+    voter has tells more than the luck of how many have each of the others.
+    """
 
     def __init__(
         self, tally: Tally, own: sparse.csr_array, all_items: Sequence[sparse.csr_array],
@@ -133,6 +179,10 @@ class Edges:
             heads.append(columns[graph.indices])
         ends = np.concatenate(tails), np.concatenate(heads)
         self.pooled = sparse.csr_array((np.concatenate(weights), ends), (len(tally.labels),) * 2)
+        if self.pooled.nnz:
+            usual, voters = abs(np.concatenate(weights)).mean(), len(weights)
+            logs = np.log1p(abs(self.pooled.data) / (UNSEEN * usual)) / np.log1p(voters / UNSEEN)
+            self.pooled.data = np.sign(self.pooled.data) * logs * voters * usual
 
     def gains(self, chosen: IntArray) -> FloatArray:
         """For each option, its agreement along the edges to the chosen ones, in and out."""

@@ -1,15 +1,17 @@
 """The ways to lay bare points on each other: the overlays that were grown, and soft fits."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from wcs_core.arrays import FloatArray
 from wcs_core.solvers.base import Control
 from wcs_core.vision.maps import SCALE_SLACK, radius, similarity
+from wcs_core.vision.pairing import PairOdds, one_to_one
 from wcs_core.vision.registration.cloud import Cloud
 from wcs_core.vision.registration.growth import Overlay, Scene
 from wcs_core.vision.registration.poses import SAMPLED, axis_poses, places_through, soft_fits
 from wcs_core.vision.registration.soft import SoftFit, SoftScene
-from wcs_core.vision.rivals import MIRROR_CHARGE, Explanation, plainness, tabled
+from wcs_core.vision.rivals import MARGIN, MIRROR_CHARGE, Explanation, plainness, tabled
 
 # Evidence, in nats, that is reported, and that ends the search.
 LEAST_EVIDENCE, AMPLE_EVIDENCE = 3.5, 25.0
@@ -27,6 +29,8 @@ def explanations(
 ) -> list[Explanation]:
     """One for each overlay, in their order, and then the soft fits that may be reported."""
     grown = [_of_overlay(scene, one) for one in overlays]
+    if related:
+        grown = [_with_displaced(scene, *each) for each in zip(overlays, grown, strict=True)]
     is_ample = bool(overlays) and overlays[0].evidence > AMPLE_EVIDENCE
     if is_ample:
         offsets = np.array([_offset(scene, one) for one in overlays])
@@ -72,6 +76,31 @@ def _soft_fits(
     if scene.scale and not related:
         fits = [fit for fit in fits if 1 / SCALE_SLACK < _zoom(fit.linear) < SCALE_SLACK]
     return soft, fits
+
+
+def _with_displaced(scene: Scene, overlay: Overlay, explanation: Explanation) -> Explanation:
+    """Pair the few points that are left over, if one lands within a gap of another.
+
+    About one true pair is expected far off the map, as by parallax or a slip of the hand. The
+    odds are that one against the number of strays that would fall so near by chance.
+    """
+    free_g, free_h = (1 - explanation.chances.sum(axis=axis) for axis in (1, 0))
+    rows, columns = np.flatnonzero(free_g > 0.5), np.flatnonzero(free_h > 0.5)
+    if not 0 < (by_chance := len(rows) * len(columns) / len(scene.h)) < 1 / MARGIN:
+        return explanation
+    with np.errstate(divide="ignore", invalid="ignore"):  # a homography has a horizon
+        misses = cdist(overlay.fit.transform(scene.g.points[rows]), scene.h.points[columns])
+    near = np.argwhere(misses < scene.h.gap)
+    near = np.column_stack([rows[near[:, 0]], columns[near[:, 1]]])
+    odds = PairOdds(near, scene.labels.log_ratios(near, overlay.pairs) - np.log(by_chance))
+    if not len(likeliest := odds.likeliest()):
+        return explanation
+    chances = odds.chances() * np.minimum(free_g[near[:, 0]], free_h[near[:, 1]])
+    pairs = np.vstack([explanation.pairs(), near[likeliest]])
+    return explanation._replace(
+        chances=explanation.chances + tabled(near, chances, explanation.chances.shape),
+        chosen=pairs[one_to_one(pairs)],
+    )
 
 
 def _less_twins(h: Cloud, explanation: Explanation, fit: SoftFit) -> Explanation:

@@ -34,7 +34,7 @@ HIDDEN_NOISE = 0.4
 # For the same reason, this share of each chance is judged as if the noise were so many times wider.
 WARINESS, MOST_WARY, WIDER = 0.4, 0.2, 3.0
 # The odds of an impostor for each unit of room among nothing but strays, and at most.
-IMPOSTORS, MOST_IMPOSTORS = 2.5, 0.13
+IMPOSTORS, MOST_IMPOSTORS = 4.0, 0.13
 # The prior chance of k pairs grows as k to this power: people mark the same parts on purpose.
 SHARING = 2
 # In nats, what a pair gains between sets that are known to correspond.
