@@ -13,9 +13,11 @@ NAMED_PAIRS = 20
 AMBIGUOUS_SHARE = 0.1
 # So does this share of pairs that are expected to be wrong: the confidences are then rough.
 DOUBTFUL_SHARE = 0.4
+# A result carries its doubts only as advice, so its readers look for these words.
+AMBIGUOUS, CONTRADICTED = "The result is ambiguous", "The rest of the match contradicts"
 FEW_RIGHT = (
-    "The result is ambiguous: many nodes have several partners that fit about as well. See their "
-    "candidates, or add labels or fixed pairs."
+    f"{AMBIGUOUS}: many nodes have several partners that fit about as well. See their candidates, "
+    "or add labels or fixed pairs."
 )
 
 
@@ -39,7 +41,7 @@ def advice_on(asked: "Arguments", solution: "Solution", why_empty: str) -> str |
         sentences.append(FEW_RIGHT if doubt > DOUBTFUL_SHARE * free else None)
     if doubts.settling is not None:
         sentences.append(
-            f"{'The result is ambiguous: a' if is_split else 'A'} rival answer fits about as well, "
+            f"{f'{AMBIGUOUS}: a' if is_split else 'A'} rival answer fits about as well, "
             f"and differs in {doubts.disputed:,} of the pairs. Fixing the partner of "
             f"{asked.names_g[doubts.settling[0]]!r} would settle it; three fixed pairs are safer."
         )
@@ -49,8 +51,7 @@ def advice_on(asked: "Arguments", solution: "Solution", why_empty: str) -> str |
         )
         more = f" and {count - NAMED_PAIRS:,} more" * (count > NAMED_PAIRS)
         sentences.append(
-            f"The rest of the match contradicts {count:,} of the fixed pairs, kept all the same: "
-            f"{names}{more}."
+            f"{CONTRADICTED} {count:,} of the fixed pairs, kept all the same: {names}{more}."
         )
     return " ".join(filter(None, sentences)) or None
 

@@ -84,10 +84,11 @@ def _candidates(asked: "Arguments", solution: Solution) -> "csr_array | None":
     """A solver that has weighed no other pairs has only its own as candidates."""
     if solution.confidence is None:
         return None
+    if solution.candidates is not None:
+        return solution.candidates
     from scipy.sparse import csr_array
 
-    own = csr_array((solution.confidence, tuple(solution.pairs.T)), asked.cost.shape)
-    return own if solution.candidates is None else solution.candidates
+    return csr_array((solution.confidence, tuple(solution.pairs.T)), asked.cost.shape)
 
 
 def _faults(asked: "Arguments", solution: Solution, needs_confidence: bool) -> Iterator[str]:

@@ -1,9 +1,8 @@
 """The likeliest matching: choose a transform of the weights, make starts, test, and escalate."""
 
-import copy
 import logging
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -116,17 +115,10 @@ def find_likeliest(
     )
 
 
-def restricted(likelihood: Likelihood, **pairs: IntArray) -> Likelihood:
-    """The same model with other `fixed` or `banned` pairs."""
-    other = copy.copy(likelihood)
-    vars(other).update(pairs)
-    return other
-
-
 class LikelihoodSearch:
     """The `Objective` of one likelihood, with its starts."""
 
-    batch, most_epochs = 2, MOST_EPOCHS
+    batch = 2
 
     def __init__(
         self, likelihood: Likelihood, plan: Plan, beam: BeamStarts, rng: np.random.Generator
@@ -157,7 +149,7 @@ class LikelihoodSearch:
             start = max(proposals, key=lambda each: scored(self.likelihood, each).score)
         if task.number == 0:
             self.first_start = start
-        return refine(self.likelihood, start, self._least, rng, control, self.most_epochs)
+        return refine(self.likelihood, start, self._least, rng, control, task.epochs or MOST_EPOCHS)
 
     def offer(self, start: IntArray | None, control: Control) -> None:
         """Refine a start from elsewhere, and take what is good in it."""
@@ -187,9 +179,13 @@ class LikelihoodSearch:
     def is_unbeatable(self, best: Scored) -> bool:
         return False
 
+    @cached_property
+    def _seed_evidence(self) -> float:
+        return seed_evidence(self.likelihood)
+
     def evidence(self) -> float:
         beyond = evidence(self.likelihood, self.starts.best, self.starts.fresh, self._rng)
-        return beyond + seed_evidence(self.likelihood)
+        return beyond + self._seed_evidence
 
     def told_apart(self) -> tuple[bool, int]:
         """Whether it beats chance, and how many more nodes suit their partners best than not."""

@@ -17,7 +17,7 @@ from wcs_core.solvers.search.moves.annealing import annealed
 from wcs_core.solvers.search.moves.resize import resized
 from wcs_core.solvers.search.moves.tabu import TabuSearch
 from wcs_core.solvers.search.multistart import Multistart, Task
-from wcs_core.solvers.search.partners import Rivals, Scored, count_pairs, count_shared, to_pairs
+from wcs_core.solvers.search.partners import Earlier, Scored, count_pairs, count_shared, to_pairs
 from wcs_core.solvers.search.plan import Plan, StartSource, perturbations, tabu_patience
 from wcs_core.solvers.search.starts.beam import BeamStarts
 from wcs_core.stop_reasons import CONFIRMED, EFFORT_SPENT, OPTIMAL, TIME_LIMIT
@@ -28,7 +28,7 @@ logger = logging.getLogger(__name__)
 SAME_MATCHING = 0.8
 # So does one that is far worse: by this factor from this size on, and by far more below it.
 OUTCLASSED, OUTCLASSED_SIZE = 10.0, 60
-# Tabu search leaves each of this many recent rivals, to find the runners-up beside them.
+# Tabu search leaves each of this many recent matchings, to find the runners-up beside them.
 NEIGHBOURHOODS = 8
 POLISH_PATIENCE = 10
 MOST_RENAMINGS = 4
@@ -39,19 +39,19 @@ TABU_ROUNDS = ("beam", "random")
 def find_lowest(
     plan: Plan,
     hint: IntArray | None,
-    rivals: Rivals,
+    earlier: Earlier,
     rng: np.random.Generator,
     control: Control,
     likeliest: IntArray | None = None,
 ) -> Solution | None:
-    """The best matching found that the rivals admit. Pass the `likeliest` one if it is known."""
+    """The best matching found that `earlier` admits. Pass the `likeliest` one if it is known."""
     if not plan.pair.is_settled:
-        return _under_any_renaming(plan, hint, rivals, rng, control, likeliest)
-    loss = _Loss(plan, hint, likeliest, rivals)
+        return _under_any_renaming(plan, hint, earlier, rng, control, likeliest)
+    loss = _Loss(plan, hint, likeliest, earlier)
     pair, stages, starts = plan.pair, loss.stages, Multistart(loss, loss.fixed, rng)
     if stages.has_table:
-        origins = [likeliest, hint, *rivals.partners[1:][-NEIGHBOURHOODS:]]
-        patience = tabu_patience(pair.cost.shape, pair.size, 0) + pair.size - rivals.most_shared
+        origins = [likeliest, hint, *earlier.partners[1:][-NEIGHBOURHOODS:]]
+        patience = tabu_patience(pair.cost.shape, pair.size, 0) + pair.size - earlier.most_shared
         for origin in (each for each in origins if each is not None):
             if count_pairs(origin) > pair.size:
                 origin = resized(loss.scores, origin, pair.size, rng)
@@ -67,7 +67,7 @@ def find_lowest(
         if not loss.has_gained(before, best):
             break
     pairs = to_pairs(best.partner)
-    if len(pairs) < pair.size or not rivals.admit(best.partner):
+    if len(pairs) < pair.size or not earlier.admit(best.partner):
         return None
     if (plan.loss != "shared" or loss.is_unbeatable(best)) and pair.meets_lower_bound(pairs):
         reason = OPTIMAL
@@ -82,7 +82,7 @@ def find_lowest(
 def _under_any_renaming(
     plan: Plan,
     hint: IntArray | None,
-    rivals: Rivals,
+    earlier: Earlier,
     rng: np.random.Generator,
     control: Control,
     likeliest: IntArray | None,
@@ -96,7 +96,7 @@ def _under_any_renaming(
     tried: set[frozenset[tuple[int, ...]]] = set()
     assert pair.layers is not None
     if likeliest is None:
-        probable = find_likeliest(plan, hint, rivals.banned, rng, control.share(0.4))
+        probable = find_likeliest(plan, hint, earlier.banned, rng, control.share(0.4))
         likeliest = probable.partner if probable.log_odds > 0 else None
         waiting = [to_pairs(probable.partner)] + [None] * (likeliest is None)
     else:
@@ -107,7 +107,7 @@ def _under_any_renaming(
             continue
         tried.add(renaming)
         settled = replace(plan, pair=pair.settled(pairs))
-        if lowest := find_lowest(settled, hint, rivals, rng, control.share(0.6), likeliest):
+        if lowest := find_lowest(settled, hint, earlier, rng, control.share(0.6), likeliest):
             if lowest.stop_reason == OPTIMAL:
                 return lowest
             found.append(lowest)
@@ -121,25 +121,25 @@ class _Loss:
     batch, uses_threads = 1, False
 
     def __init__(
-        self, plan: Plan, hint: IntArray | None, likeliest: IntArray | None, rivals: Rivals
+        self, plan: Plan, hint: IntArray | None, likeliest: IntArray | None, earlier: Earlier
     ) -> None:
         assert plan.minimisation is not None
         self._pair, self._plan, self.stages = plan.pair, plan, plan.minimisation
-        self._hint, self._likeliest, self._rivals = hint, likeliest, rivals
+        self._hint, self._likeliest, self._earlier = hint, likeliest, earlier
         self.beats_chance = likeliest is not None
         self.fixed = plan.pair.fixed_partners
 
     @cached_property
     def tabu(self) -> TabuSearch:
-        return TabuSearch(self._pair, build_energy(self._pair, self._plan.options), self._rivals)
+        return TabuSearch(self._pair, build_energy(self._pair, self._plan.options), self._earlier)
 
     @cached_property
     def _beam(self) -> BeamStarts:
-        return BeamStarts(self._plan, self._pair.size, self._rivals.partners)
+        return BeamStarts(self._plan, self._pair.size, self._earlier.partners)
 
     @cached_property
     def scores(self) -> Scores:
-        return energy_scores(self._pair, self._plan.options)._replace(banned=self._rivals.banned)
+        return energy_scores(self._pair, self._plan.options)._replace(banned=self._earlier.banned)
 
     def attempt(self, task: Task, best: Scored) -> Scored:
         ((source, _),) = task.sources
@@ -160,7 +160,7 @@ class _Loss:
 
     def _likeliest_start(self, task: Task) -> IntArray:
         share = task.control.share(0.6)
-        found = find_likeliest(self._plan, self._hint, self._rivals.banned, task.rng, share)
+        found = find_likeliest(self._plan, self._hint, self._earlier.banned, task.rng, share)
         self.beats_chance = found.log_odds > 0
         return found.partner
 

@@ -15,13 +15,13 @@ from scipy.special import expit
 from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.solvers.base import Control
 from wcs_core.solvers.search.graph import Graph
-from wcs_core.solvers.search.likeliest import Likeliest, LikelihoodSearch, restricted
+from wcs_core.solvers.search.likeliest import Likeliest, LikelihoodSearch
 from wcs_core.solvers.search.model.likelihood import Likelihood
-from wcs_core.solvers.search.model.scores import Scores, supports_of
+from wcs_core.solvers.search.model.scores import Scores, split_supports, supports_of
 from wcs_core.solvers.search.moves.fusion import fuse
 from wcs_core.solvers.search.moves.refine import refine
 from wcs_core.solvers.search.partners import FREE, count_pairs, matched, owners
-from wcs_core.solvers.search.plan import MOST_PATCHES, MOST_PROBE_EPOCHS, Plan
+from wcs_core.solvers.search.plan import MOST_PATCHES, Plan
 from wcs_core.solvers.search.seeds import seed_deficits
 from wcs_core.solvers.search.starts.beam import BeamStarts
 from wcs_core.solvers.search.starts.patch import PATCH_PAIRS, kept_patch
@@ -75,13 +75,13 @@ def find_modes(
         # A poor copy or a part of a rival is not banned, so that a better one can be found.
         close = [mode.partner for mode in weigher.modes() if np.median(mode.log_odds) > CLOSE]
         banned = np.where(likelihood.fixed == FREE, [weigher.best, *close], FREE)
-        without = restricted(likelihood, banned=banned)
+        without = likelihood.restricted(banned=banned)
         probe, is_promising = _probed(without, found.score, plan, rng, control)
         before, grafted = weigher.doubt(), weigher.grafted(probe)
         # The ban has displaced the nodes that a symmetry leaves in place.
         if (grafted != weigher.best).any():
             rest = np.where(grafted == weigher.best, grafted, FREE)
-            frozen = restricted(likelihood, fixed=rest)
+            frozen = likelihood.restricted(fixed=rest)
             weigher.add(refine(frozen, grafted, 0, rng, control).partner)
         elif is_promising:  # The cut is blind where most edges count against a pair.
             weigher.add(probe)
@@ -107,14 +107,11 @@ def _probed(
     """The best matching found under the bans, and whether it shows a symmetry of much of G."""
     beam, stages = BeamStarts(plan, None, likelihood.banned), plan.likelihood.rivals
     assert stages is not None
-    search = LikelihoodSearch(likelihood, plan, beam, rng)
-    # Among near twins a wrong start creeps on for long, and a right one shows at once.
-    starts, search.most_epochs = search.starts, stages.epochs
+    starts = LikelihoodSearch(likelihood, plan, beam, rng).starts
     starts.run(stages.probe, control)
-    del search.most_epochs
+    has_withered = starts.best.score <= (0 if stages.is_hurried else WITHERED * best)
     # Many fixed pairs settle a symmetry of much of G, and every patch would grow from them.
-    least = WITHERED * best if stages.epochs == MOST_PROBE_EPOCHS else 0
-    if count_pairs(likelihood.fixed) > PATCH_PAIRS or starts.best.score <= least:
+    if has_withered or count_pairs(likelihood.fixed) > PATCH_PAIRS:
         return starts.best.partner, False
     is_promising = starts.best.score >= WHOLE_SYMMETRY * best
     for number in range(1, MOST_PATCHES + 1) if stages.patches else ():
@@ -238,10 +235,9 @@ class _Weigher:
 
 
 def _worth(scores: Scores, partner: IntArray, common: IntArray) -> FloatArray:
-    """What each pair beyond the `common` ones adds. An edge between two of them is split."""
+    """What each pair beyond the `common` ones adds, with its share of the prior."""
     rows, worth = np.flatnonzero(partner != common), np.zeros(len(partner))
     size = max(count_pairs(partner), 1)
-    for order in (rows, rows[::-1].copy()):
-        worth[order] += supports_of(scores, partner, order, common) / 2
+    worth[rows] = split_supports(scores, partner, rows, common)
     worth[rows] += (scores.by_size[size] - scores.by_size[count_pairs(common)]) / max(len(rows), 1)
     return worth

@@ -29,6 +29,7 @@ class Task(NamedTuple):
     number: int
     rng: np.random.Generator
     control: Control
+    epochs: int | None = None
 
 
 class Objective(Protocol):
@@ -82,7 +83,7 @@ class Multistart:
 
     def offer(self, found: Scored, control: Control) -> None:
         """Take in a matching from elsewhere."""
-        self._absorb([found], Task([], "regions", self._count, self._rng, control))
+        self._absorb([found], Task([], "everything", self._count, self._rng, control))
 
     def _absorb(self, results: list[Scored], task: Task) -> None:
         before = self.best
@@ -126,7 +127,7 @@ class Multistart:
             for source in start.sources:
                 sources.append((source, self._uses[source]))
                 self._uses[source] += 1
-            yield Task(sources, start.keeps, number, rng, control)
+            yield Task(sources, start.keeps, number, rng, control, start.epochs)
 
     def __str__(self) -> str:
         return f"{count_pairs(self.best.partner)} pairs after {self._count} starts"

@@ -50,7 +50,7 @@ class Scored(NamedTuple):
     steps: int = 0
 
 
-class Rivals(NamedTuple):
+class Earlier(NamedTuple):
     """Earlier matchings, one a row, from which the next must differ.
 
     Attributes:
@@ -64,7 +64,7 @@ class Rivals(NamedTuple):
     banned: IntArray
 
     @classmethod
-    def none(cls, nodes: int) -> "Rivals":
+    def none(cls, nodes: int) -> "Earlier":
         nothing = np.empty((0, nodes), dtype=np.int64)
         return cls(nothing, nodes, nothing)
 

@@ -85,14 +85,15 @@ StartSource = Literal[
 
 
 # What a start keeps of the best matching so far. A fresh one keeps nothing.
-Kept = Literal["regions", "a patch"] | None
+Kept = Literal["everything", "regions", "a patch"] | None
 
 
 class Start(NamedTuple):
-    """The best proposal of these sources."""
+    """The best proposal of these sources, refined until it settles or for `epochs`."""
 
     sources: tuple[StartSource, ...]
     keeps: Kept = None
+    epochs: int | None = None
 
     def __str__(self) -> str:
         sources = "+".join(dict.fromkeys(self.sources))
@@ -119,14 +120,15 @@ class RivalsPlan:
     """The search for distant matchings that fit about as well, by probes with the best one banned.
 
     Attributes:
-        probe: A probe's starts, each refined for at most `epochs`.
+        probe: A probe's starts.
+        is_hurried: Whether they are refined too briefly for a low score to rule a rival out.
         patches: How many of its patches are then grown, even if they wither.
         mending: The starts that follow if it promises. So does another probe.
     """
 
     probe: Schedule
     mending: Schedule
-    epochs: int
+    is_hurried: bool
     patches: int
     most_probes: int
 
@@ -322,10 +324,12 @@ def _rivals_plan(
     """A beam that leads seldom misses a rival, and grows it in one piece."""
     fresh = _affordable(prices.start + prices.softassign, PROBE_BUDGET, 1, 2 if beam_leads else 4)
     mending = Start(("softassign",), "a patch"), Start(("softassign",), "regions")
+    # Among near twins a wrong start creeps on for long, and a right one shows at once.
+    epochs = _affordable(prices.start, PROBE_REFINING_BUDGET, 1, MOST_PROBE_EPOCHS)
     return RivalsPlan(
-        Schedule(tuple(starts[:fresh])),
+        Schedule(tuple(start._replace(epochs=epochs) for start in starts[:fresh])),
         Schedule(() if beam_leads else mending * 4, patience=4 * effort),
-        epochs=_affordable(prices.start, PROBE_REFINING_BUDGET, 1, MOST_PROBE_EPOCHS),
+        is_hurried=epochs < MOST_PROBE_EPOCHS,
         patches=0 if beam_leads else _affordable(prices.start, PATCHES_BUDGET, 1, MOST_PATCHES),
         most_probes=_affordable(prices.start, RIVALS_BUDGET, 2, MOST_PROBES),
     )
@@ -353,7 +357,7 @@ def _loss_plan(
         Start(("beam",) if number % period == 0 and switches.beam else ("random",))
         for number in range(max(rounds, period))
     ]
-    annealing = Start(("annealing",), "regions")
+    annealing = Start(("annealing",), "everything")
     annealings = math.ceil(effort * _affordable(prices.start, ANNEALING_BUDGET, 1, MOST_ANNEALINGS))
     between = [Start(("likeliest",)), *[annealing] * (annealings - 1) * switches.annealing]
     if cheap == MOST_ROUNDS or (rounds and not switches.likeliest_start):

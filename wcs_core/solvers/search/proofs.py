@@ -15,7 +15,7 @@ from wcs_core.solvers.search.exact.confidence import Shares, exact_shares
 from wcs_core.solvers.search.exact.enumeration import ranked_matchings
 from wcs_core.solvers.search.exact.reductions import with_colours, with_kinds_as_nodes
 from wcs_core.solvers.search.model.energy import build_energy, unary_costs
-from wcs_core.solvers.search.partners import FREE, Rivals, matched, to_pairs
+from wcs_core.solvers.search.partners import FREE, Earlier, matched, to_pairs
 from wcs_core.solvers.search.plan import Plan
 from wcs_core.stop_reasons import MOST_PROBABLE, OPTIMAL
 
@@ -43,29 +43,29 @@ class Proofs:
         # Occurrences elsewhere come first, and then the symmetries of those found.
         self._elsewhere = [True, False] if self._embeds and self._embedding_proves else []
 
-    def is_exhaustive(self, rivals: Rivals) -> bool:
+    def is_exhaustive(self, earlier: Earlier) -> bool:
         """Whether `exhaustive` settles the problem. An assignment has no second best."""
-        return self._direct == "enumeration" or bool(self._direct and not len(rivals.partners))
+        return self._direct == "enumeration" or bool(self._direct and not len(earlier.partners))
 
-    def exhaustive(self, rivals: Rivals) -> Solution | None:
+    def exhaustive(self, earlier: Earlier) -> Solution | None:
         logger.info("exact: by %s", self._direct)
         pair = self._pair
         if self._direct == "assignment":
             unary = np.nan_to_num(unary_costs(pair, self._plan.options), posinf=0.0)
             pairs = assign(unary, pair.size, pair.cost.allowed(), pair.fixed)
             return Solution(pairs, 0, OPTIMAL, is_proved=True)
-        for rival in rivals.partners[-1:]:
-            shared = ((self._ranked == rival) & (rival != FREE)).sum(axis=1)
-            self._ranked: IntArray = self._ranked[shared <= rivals.most_shared]
+        for former in earlier.partners[-1:]:
+            shared = ((self._ranked == former) & (former != FREE)).sum(axis=1)
+            self._ranked: IntArray = self._ranked[shared <= earlier.most_shared]
         if not len(self._ranked):
             return None
         return Solution(to_pairs(self._ranked[0]), 0, OPTIMAL, is_proved=True)
 
-    def embedding(self, rivals: Rivals, control: Control) -> Solution | None:
+    def embedding(self, earlier: Earlier, control: Control) -> Solution | None:
         """All of G found in H, cut down to the plan's size if that only has to be exact."""
-        whole, is_first, (rows, columns) = None, not len(rivals.partners), self._pair.cost.shape
+        whole, is_first, (rows, columns) = None, not len(earlier.partners), self._pair.cost.shape
         while whole is None and self._elsewhere:
-            problem, whole = self._whole(control, rivals, self._elsewhere[0], cheapest=True)
+            problem, whole = self._whole(control, earlier, self._elsewhere[0], cheapest=True)
             if whole is None:
                 self._elsewhere = [] if is_first else self._elsewhere[1:]
             logger.info("exact: %s embedding", "no" if whole is None else "an")
@@ -85,17 +85,17 @@ class Proofs:
         if (self._embedding_proves and not has_labels) or not self._embeds:
             return None
         rows = self._pair.cost.shape[0]
-        whole = self._whole(control, Rivals.none(rows), False, cheapest=False)[1]
+        whole = self._whole(control, Earlier.none(rows), False, cheapest=False)[1]
         return None if whole is None else whole[:rows]
 
-    def common(self, rivals: Rivals, control: Control) -> Solution | None:
+    def common(self, earlier: Earlier, control: Control) -> Solution | None:
         """An exact match of the plan's size, short of all of G."""
         effort, size = self._common_effort, self._pair.size
         if not effort or size == self._pair.cost.shape[0]:
             return None
         partner = exact.find_common(self._problem(control, effort), size)
         logger.info("exact: %s common subgraph of this size", "no" if partner is None else "a")
-        if partner is None or not rivals.admit(partner):
+        if partner is None or not earlier.admit(partner):
             return None
         return Solution(to_pairs(partner), 0, OPTIMAL)
 
@@ -117,22 +117,22 @@ class Proofs:
         return ranked_matchings(self._pair.dense, build_energy(self._pair, self._plan.options))
 
     def _whole(
-        self, control: Control, rivals: Rivals, elsewhere: bool, *, cheapest: bool
+        self, control: Control, earlier: Earlier, elsewhere: bool, *, cheapest: bool
     ) -> tuple[exact.ExactProblem, IntArray | None]:
         """All of G in H. Further nodes may follow the graphs' own, in the problem and the answer.
 
         The first answer may rename the kinds of edge in any way, and the later ones follow it.
         """
-        pair, like = self._pair, to_pairs(rivals.partners[0]) if len(rivals.partners) else None
+        pair, like = self._pair, to_pairs(earlier.partners[0]) if len(earlier.partners) else None
         problem = self._problem(control, like=like, cheapest=cheapest)
         if like is None and pair.layers and not pair.is_settled:
             problem = with_kinds_as_nodes(problem, pair.layers)
-            rivals = Rivals.none(problem.a.shape[0])
+            earlier = Earlier.none(problem.a.shape[0])
         if cheapest and self._measure:
             problem = with_colours(problem, self._measure.colours)
         if problem.a.shape > problem.b.shape:
             return problem, None
-        whole = exact.find_embedding(problem, rivals, elsewhere)
+        whole = exact.find_embedding(problem, earlier, elsewhere)
         if whole is not None and pair.cost.measure:  # Colours do not tell all that it bars.
             costs = pair.cost[matched(whole[: pair.cost.shape[0]])]
             if (costs > 0 if cheapest and self._measure else np.isinf(costs)).any():

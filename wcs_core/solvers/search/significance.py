@@ -31,8 +31,7 @@ def evidence(
     evidence counts only as far as the partners lead their runners-up (equations 11 and 12).
     """
     partner = best.partner
-    scores = likelihood.fit(partner, "evidence")
-    order = weakest_first(scores, partner)[::-1].copy()
+    scores, order = _strongest_first(likelihood, partner)
     fuller = _peak(scores, partner, order)
     if fuller <= 0:
         return fuller
@@ -49,8 +48,13 @@ def evidence(
 
 def fuller_evidence(likelihood: Likelihood, partner: IntArray) -> float:
     """The log-odds by the fuller evidence alone, which mere likeness can earn."""
+    scores, order = _strongest_first(likelihood, partner)
+    return _peak(scores, partner, order)
+
+
+def _strongest_first(likelihood: Likelihood, partner: IntArray) -> tuple[Scores, IntArray]:
     scores = likelihood.fit(partner, "evidence")
-    return _peak(scores, partner, weakest_first(scores, partner)[::-1].copy())
+    return scores, weakest_first(scores, partner)[::-1].copy()
 
 
 def _is_rival(other: Scored, best: Scored) -> bool:

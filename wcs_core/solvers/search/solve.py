@@ -16,7 +16,7 @@ from wcs_core.solvers.search.likeliest import Likeliest, find_likeliest
 from wcs_core.solvers.search.lowest import find_lowest
 from wcs_core.solvers.search.model.scores import score_of
 from wcs_core.solvers.search.model.sparse_energy import energy_scores
-from wcs_core.solvers.search.partners import FREE, Rivals, count_shared, from_pairs, to_pairs
+from wcs_core.solvers.search.partners import FREE, Earlier, count_shared, from_pairs, to_pairs
 from wcs_core.solvers.search.plan import Plan
 from wcs_core.solvers.search.probable import probable_pairs
 from wcs_core.solvers.search.proofs import Proofs
@@ -48,13 +48,13 @@ def solve(
             return [first], curve
         found, plan = [first], plan.at_size(len(first.pairs))
         pair, min_difference = plan.pair, min(min_difference, len(first.pairs))
-    proofs, rivals = Proofs(plan, rng), Rivals.none(pair.cost.shape[0])
+    proofs, earlier = Proofs(plan, rng), Earlier.none(pair.cost.shape[0])
     while len(found) < k:
         if found:
             if min_difference > pair.size - len(pair.fixed) or control.expired():
                 break
-            rivals = _with_rival(rivals, found[-1], pair, min_difference, rng)
-        solution = _of_size(plan, proofs, rivals, rng, _share_of_next(control, len(found), k))
+            earlier = _with_last(earlier, found[-1], pair, min_difference, rng)
+        solution = _of_size(plan, proofs, earlier, rng, _share_of_next(control, len(found), k))
         if solution is None:
             break
         found.append(solution)
@@ -64,32 +64,32 @@ def solve(
 def _of_size(
     plan: Plan,
     proofs: Proofs,
-    rivals: Rivals,
+    earlier: Earlier,
     rng: np.random.Generator,
     control: Control,
     likeliest: IntArray | None = None,
 ) -> Solution | None:
-    """The best matching of the plan's size that the rivals admit, if one is found."""
-    if proofs.is_exhaustive(rivals):
-        return proofs.exhaustive(rivals)
-    if proved := proofs.embedding(rivals, control):
+    """The best matching of the plan's size that `earlier` admits, if one is found."""
+    if proofs.is_exhaustive(earlier):
+        return proofs.exhaustive(earlier)
+    if proved := proofs.embedding(earlier, control):
         return proved
-    hint = rivals.partners[0] if len(rivals.partners) else proofs.copy(control)
+    hint = earlier.partners[0] if len(earlier.partners) else proofs.copy(control)
     if plan.loss == "fitted":
         searching = control.share(SEARCHING).stage(0, 0.8)
-        found = find_likeliest(plan, hint, rivals.banned, rng, searching)
+        found = find_likeliest(plan, hint, earlier.banned, rng, searching)
         solution = probable_pairs(found, plan, rng, control.stage(0.8, 1))
         if len(solution.pairs) != plan.size:
             return None
         # The samples take the bans for granted, so their shares are no chances of being right.
-        return solution._replace(confidence=None) if len(rivals.partners) else solution
+        return solution._replace(confidence=None) if len(earlier.partners) else solution
     # Branch and bound costs more than a search that is soon sure of itself, so it comes after one,
     # unless that one is going to use up the time.
-    if control.time_limit is not None and (proved := proofs.common(rivals, control)):
+    if control.time_limit is not None and (proved := proofs.common(earlier, control)):
         return proved
-    lowest = find_lowest(plan, hint, rivals, rng, control, likeliest)
+    lowest = find_lowest(plan, hint, earlier, rng, control, likeliest)
     if lowest and lowest.stop_reason == EFFORT_SPENT:
-        return proofs.common(rivals, control) or lowest
+        return proofs.common(earlier, control) or lowest
     return lowest
 
 
@@ -97,7 +97,7 @@ def _of_any_size(
     plan: Plan, rng: np.random.Generator, control: Control
 ) -> tuple[Solution, SizeCurve]:
     """Every node that probably has a partner, or only the fixed pairs if nothing beats chance."""
-    pair, proofs, none = plan.pair, Proofs(plan, rng), Rivals.none(plan.pair.cost.shape[0])
+    pair, proofs, none = plan.pair, Proofs(plan, rng), Earlier.none(plan.pair.cost.shape[0])
     if proved := proofs.embedding(none, control):
         return proved, exact_curve(pair, proved.pairs[:, 1])
 
@@ -151,24 +151,24 @@ def _minimised(
         return probable
     size, nodes = len(probable.pairs), plan.pair.cost.shape[0]
     plan, start = plan.at_size(size), from_pairs(probable.pairs, nodes)
-    lowest = _of_size(plan, Proofs(plan, rng), Rivals.none(nodes), rng, control, start)
+    lowest = _of_size(plan, Proofs(plan, rng), Earlier.none(nodes), rng, control, start)
     if lowest and count_shared(from_pairs(lowest.pairs, nodes), start) >= size / 2:
         return lowest
     return probable._replace(stop_reason=MOST_SIGNIFICANT)
 
 
-def _with_rival(
-    rivals: Rivals, last: Solution, pair: GraphPair, min_difference: int, rng: np.random.Generator
-) -> Rivals:
-    """The rivals and one more, whose most doubtful pairs are banned."""
+def _with_last(
+    earlier: Earlier, last: Solution, pair: GraphPair, min_difference: int, rng: np.random.Generator
+) -> Earlier:
+    """The earlier matchings and one more, whose most doubtful pairs are banned."""
     nodes = pair.cost.shape[0]
     chances = rng.random(pair.size) if last.confidence is None else last.confidence.copy()
     chances[pair.fixed_partners[last.pairs[:, 0]] != FREE] = np.inf
     doubtful = last.pairs[np.argsort(chances, kind="stable")[:min_difference]]
-    return Rivals(
-        np.vstack([rivals.partners, from_pairs(last.pairs, nodes)]),
+    return Earlier(
+        np.vstack([earlier.partners, from_pairs(last.pairs, nodes)]),
         pair.size - min_difference,
-        np.vstack([rivals.banned, from_pairs(doubtful, nodes)]),
+        np.vstack([earlier.banned, from_pairs(doubtful, nodes)]),
     )
 
 

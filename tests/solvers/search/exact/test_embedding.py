@@ -4,11 +4,11 @@ import pytest
 
 from wcs_core.solvers.search.exact import find_embedding
 from wcs_core.solvers.search.exact.confidence import exact_shares
-from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.partners import Earlier
 
 
 def embedding(posed):
-    return find_embedding(posed, Rivals.none(posed.a.shape[0]))
+    return find_embedding(posed, Earlier.none(posed.a.shape[0]))
 
 
 def piece(graph, nodes):
@@ -48,13 +48,13 @@ def test_further_embeddings_differ_as_asked_until_there_are_none(pose, tiny, spa
     for seed in range(60):
         problem = tiny(seed, spare)
         left, most_shared = problem.answers(), max(problem.m - 1 - seed % 2, 0)
-        rivals = Rivals.none(problem.m)._replace(most_shared=most_shared)
-        while (partner := find_embedding(pose(*problem.given), rivals)) is not None:
+        earlier = Earlier.none(problem.m)._replace(most_shared=most_shared)
+        while (partner := find_embedding(pose(*problem.given), earlier)) is not None:
             assert partner.tolist() in left
             left = [other for other in left if (partner == other).sum() <= most_shared]
-            rivals = rivals._replace(partners=np.vstack([rivals.partners, partner]))
+            earlier = earlier._replace(partners=np.vstack([earlier.partners, partner]))
         assert not left
-        counts.append(len(rivals.partners))
+        counts.append(len(earlier.partners))
     assert max(counts) > 3
 
 

@@ -5,7 +5,7 @@ from wcs_core.solvers.base import Control
 from wcs_core.solvers.search import Options
 from wcs_core.solvers.search.model.energy import MarginalCosts, build_energy
 from wcs_core.solvers.search.moves.tabu import TabuSearch, _price_moves
-from wcs_core.solvers.search.partners import FREE, Rivals, from_pairs, to_pairs
+from wcs_core.solvers.search.partners import FREE, Earlier, from_pairs, to_pairs
 
 PAIRS = np.array([[0, 3], [2, 1], [3, 6], [5, 0]])
 
@@ -61,7 +61,7 @@ def test_every_move_is_feasible_and_priced_right(awkward_problem, seed, loss):
         build_energy(pair, Options(loss=loss)),
         from_pairs(pair.fixed, 7),
     )
-    table, search = MarginalCosts(energy), TabuSearch(pair, energy, Rivals.none(7))
+    table, search = MarginalCosts(energy), TabuSearch(pair, energy, Earlier.none(7))
     partner = search.improve(fixed, 0, np.random.default_rng(seed), Control()).partner
     table.move_to(partner, lambda: False)
     owner = from_pairs(to_pairs(partner)[:, ::-1], 8)

@@ -14,7 +14,7 @@ from wcs_core.solvers.search.moves.candidates import find_candidates
 from wcs_core.solvers.search.moves.fusion import fuse
 from wcs_core.solvers.search.moves.resize import resized
 from wcs_core.solvers.search.moves.sampler import propose, sample
-from wcs_core.solvers.search.partners import FREE, Rivals, count_pairs, from_pairs, matched
+from wcs_core.solvers.search.partners import FREE, Earlier, count_pairs, from_pairs, matched
 
 
 def every_matching(pair):
@@ -28,7 +28,7 @@ def every_matching(pair):
 
 
 def likelihood_of(pair, rng):
-    plan, none = make_plan(pair, Options(), None), Rivals.none(pair.cost.shape[0])
+    plan, none = make_plan(pair, Options(), None), Earlier.none(pair.cost.shape[0])
     return next(likelihoods(plan, none.banned, rng))()
 
 

@@ -189,8 +189,8 @@ def _place(joint: Joint, cells: Cells, trail: Trail, depth: int, w: int) -> bool
     """Pair this level's node with w and prepare the next level, unless that leaves no room."""
     level, deeper = trail.levels[depth], trail.levels[depth + 1]
     v = level.node
-    for rival in range(len(trail.spare)):
-        if _repeats(trail, rival, v, w - joint.first_b) and not trail.spare[rival]:
+    for former in range(len(trail.spare)):
+        if _repeats(trail, former, v, w - joint.first_b) and not trail.spare[former]:
             return False
     pair_up(joint, cells, v, w)
     for new in range(level.cells, cells.counts[0].cells):
@@ -199,8 +199,8 @@ def _place(joint: Joint, cells: Cells, trail: Trail, depth: int, w: int) -> bool
                 merge_back(cells, level.cells)
                 return False
     trail.partner[v] = w
-    for rival in range(len(trail.spare)):
-        trail.spare[rival] -= _repeats(trail, rival, v, w - joint.first_b)
+    for former in range(len(trail.spare)):
+        trail.spare[former] -= _repeats(trail, former, v, w - joint.first_b)
     deeper.base, deeper.root = level.top, level.root
     deeper.frontier = _reach(joint, trail, v, level.frontier)
     for end in joint.heads[joint.starts[v] : joint.starts[v + 1]]:
@@ -223,15 +223,15 @@ def _lift(joint: Joint, cells: Cells, trail: Trail, depth: int) -> int:
             trail.nodes[end].reached -= 1
         cells.counts[0].steps += 2 * (joint.starts[node + 1] - joint.starts[node])
     w, trail.partner[level.node] = trail.partner[level.node], -1
-    for rival in range(len(trail.spare)):
-        trail.spare[rival] += _repeats(trail, rival, level.node, w - joint.first_b)
+    for former in range(len(trail.spare)):
+        trail.spare[former] += _repeats(trail, former, level.node, w - joint.first_b)
     _offer(cells, trail, level.node)
     return w
 
 
 @inner_kernel
-def _repeats(trail: Trail, rival: int, v: int, column: int) -> bool:
-    return trail.owners[rival, column] == v or trail.owners[rival, column] == ANY_NODE
+def _repeats(trail: Trail, former: int, v: int, column: int) -> bool:
+    return trail.owners[former, column] == v or trail.owners[former, column] == ANY_NODE
 
 
 @inner_kernel

@@ -18,7 +18,7 @@ from wcs_core.solvers.search.exact.problem import ExactProblem
 from wcs_core.solvers.search.exact.refinement import alike_cells
 from wcs_core.solvers.search.exact.restarts import Embedder
 from wcs_core.solvers.search.hashing import hashed
-from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.partners import Earlier
 
 # Answers are counted if they fit in an array of this many entries, and sampled if not.
 MOST_COUNTED_ENTRIES = 200_000
@@ -87,7 +87,7 @@ def _of_embedding(problem: ExactProblem, partner: IntArray) -> Shares:
     images = partner + count
     if len(alike) == 2 * count:
         return _sampled(problem, partner[_turned(cells[:count], alike[:count])], 1 / alike[:count])
-    search = Embedder(problem, Rivals.none(count))
+    search = Embedder(problem, Earlier.none(count))
     budget = problem.effort * search.full_budget
     answers, complete = search.collect(
         images, MOST_COUNTED_ENTRIES // count + 1, int(COUNTING_SHARE * budget)

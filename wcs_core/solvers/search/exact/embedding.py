@@ -7,35 +7,35 @@ from wcs_core.arrays import IntArray
 from wcs_core.solvers.search.exact import refinement
 from wcs_core.solvers.search.exact.problem import ExactProblem
 from wcs_core.solvers.search.exact.restarts import Embedder
-from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.partners import Earlier
 
 # Shuffled copies are drawn at random this many times, in the hope of one that is new.
 COPY_DRAWS = 32
 
 
 def find_embedding(
-    problem: ExactProblem, rivals: Rivals, elsewhere: bool = False
+    problem: ExactProblem, earlier: Earlier, elsewhere: bool = False
 ) -> IntArray | None:
     """A partner for every node of `a`, or None if there is none or the budget ran out.
 
-    With `elsewhere`, the same nodes in another order do not count as a difference from a rival.
+    With `elsewhere`, the same nodes in another order do not count as a difference.
     """
     if not _has_room(problem.a, problem.b):
         return None
     if problem.a.shape == problem.b.shape:
-        if len(rivals.partners):
+        if len(earlier.partners):
             rigid = refinement.alike_cells(problem.joint)[1][: problem.a.shape[0]] == 1
-            if elsewhere or rigid.sum() > rivals.most_shared:
+            if elsewhere or rigid.sum() > earlier.most_shared:
                 return None
         for _ in range(COPY_DRAWS):
             outcome, copy = refinement.find_copy(problem)
             if outcome == refinement.IMPOSSIBLE:
                 return None
-            if outcome == refinement.FOUND and rivals.admit(copy) and problem.is_exact(copy):
+            if outcome == refinement.FOUND and earlier.admit(copy) and problem.is_exact(copy):
                 return copy
             if outcome == refinement.UNDECIDED or problem.expired():
                 break
-    partner = Embedder(problem, rivals, elsewhere).find()
+    partner = Embedder(problem, earlier, elsewhere).find()
     return partner if partner is not None and problem.is_exact(partner) else None
 
 

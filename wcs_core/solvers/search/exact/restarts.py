@@ -15,7 +15,7 @@ from wcs_core.solvers.search.exact.filters import make_filters, number_twins, pe
 from wcs_core.solvers.search.exact.joint import structure
 from wcs_core.solvers.search.exact.problem import ExactProblem
 from wcs_core.solvers.search.hashing import draw_counter
-from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.partners import Earlier
 
 # The budget at an effort of 1: a constant, and a share for each node and arc of a.
 EMBEDDING_STEPS = 150_000_000
@@ -45,28 +45,28 @@ Run = tuple[IntArray, bool]
 class Embedder:
     """The state that the runs share. Each gives embeddings, and whether there are no others.
 
-    They differ from the rivals in their pairs, or if `elsewhere`, even in the nodes that they use.
+    They differ from `earlier` in their pairs, or if `elsewhere`, even in the nodes that they use.
     """
 
-    def __init__(self, problem: ExactProblem, rivals: Rivals, elsewhere: bool = False) -> None:
+    def __init__(self, problem: ExactProblem, earlier: Earlier, elsewhere: bool = False) -> None:
         joint, count = problem.joint, problem.a.shape[0]
         self._problem, self._joint, self._rng = problem, joint, problem.rng
         self.full_budget = EMBEDDING_STEPS + STEPS_PER_ARC * (count + int(joint.starts[count]))
         self._cells = make_cells(joint.colours, count)
         self._filters = make_filters(joint, has_long_walks=False)
-        owners = np.full((len(rivals.partners), problem.b.shape[0]), -1)
+        owners = np.full((len(earlier.partners), problem.b.shape[0]), -1)
         names = backtrack.ANY_NODE if elsewhere else np.arange(count)
-        np.put_along_axis(owners, rivals.partners, names, axis=1)
+        np.put_along_axis(owners, earlier.partners, names, axis=1)
         # A node that an earlier answer uses is no longer interchangeable with its twins.
         twins = number_twins(joint)
-        twins[rivals.partners + count] = -1 - rivals.partners
+        twins[earlier.partners + count] = -1 - earlier.partners
         self._twins = np.unique(twins, return_inverse=True)[1]
         # A symmetry of an earlier answer is likely to leave most of it in place.
         self._first_hints = np.full(count, -1)
-        if len(rivals.partners) and not elsewhere:
-            self._first_hints = rivals.partners[-1] + count
+        if len(earlier.partners) and not elsewhere:
+            self._first_hints = earlier.partners[-1] + count
         self._stack = make_candidates(len(joint.colours))
-        self._trail = backtrack.make_trail(count, owners, rivals.most_shared)
+        self._trail = backtrack.make_trail(count, owners, earlier.most_shared)
         self._is_fixed = np.isin(np.arange(count), problem.fixed[:, 0])
         self._is_hanging, below = peel(joint, self._is_fixed)
         self._trail.nodes["urgency"] = np.where(

@@ -4,6 +4,7 @@ The numbers in brackets are the equations of docs/likelihood.md, and from 11 on 
 docs/confidence.md.
 """
 
+import copy
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -98,6 +99,15 @@ class Likelihood:
 
     def __str__(self) -> str:
         return self._name
+
+    def restricted(
+        self, *, fixed: IntArray | None = None, banned: IntArray | None = None
+    ) -> "Likelihood":
+        """The same model and prior, with other pairs held or ruled out."""
+        other = copy.copy(self)
+        other.fixed = self.fixed if fixed is None else fixed
+        other.banned = self.banned if banned is None else banned
+        return other
 
     def fit(
         self, partner: IntArray, purpose: Purpose = "search", penalty: float = CLUSTERING_PENALTY

@@ -168,6 +168,14 @@ def supports_of(scores: Scores, partner: IntArray, rows: IntArray, given: IntArr
     return supports + scores.computed.earned(rows, partner[rows]) if scores.computed else supports
 
 
+def split_supports(
+    scores: Scores, partner: IntArray, rows: IntArray, given: IntArray
+) -> FloatArray:
+    """The same in no order: an edge between two of these pairs is split between them."""
+    forward = supports_of(scores, partner, rows, given)
+    return (forward + supports_of(scores, partner, rows[::-1].copy(), given)[::-1]) / 2
+
+
 def score_of(scores: Scores, partner: IntArray) -> float:
     """The whole score of a matching."""
     rows = np.flatnonzero(partner != FREE)

@@ -9,7 +9,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from wcs_core.arrays import BoolArray, FloatArray, IntArray
-from wcs_core.solvers.search.model.scores import Scores, fill_together, overlaid_arcs, supports_of
+from wcs_core.solvers.search.model.scores import (
+    Scores,
+    fill_together,
+    overlaid_arcs,
+    split_supports,
+)
 from wcs_core.solvers.search.partners import FREE, count_pairs, owners
 
 # SciPy's flows are 32-bit integers.
@@ -62,20 +67,10 @@ def fuse(scores: Scores, first: IntArray, second: IntArray, favour: float = 0.0)
 def _worth(
     scores: Scores, partner: IntArray, nodes: IntArray, differs: BoolArray
 ) -> tuple[FloatArray, IntArray, IntArray, FloatArray]:
-    """What each of these pairs is worth, and the shared edges among them with their earnings.
-
-    An edge between two of the pairs is split between them, and one to a common pair is not.
-    """
-    common = np.where(differs, FREE, partner)
-    forward = supports_of(scores, partner, nodes, common)
-    backward = supports_of(scores, partner, nodes[::-1].copy(), common)[::-1]
+    """What each of these pairs is worth, and the shared edges among them with their earnings."""
+    worth = split_supports(scores, partner, nodes, np.where(differs, FREE, partner))
     arcs_g, arcs_h = overlaid_arcs(scores.g, scores.h, np.where(differs, partner, FREE))
     bonds = np.empty(len(arcs_g))
     fill_together(scores.for_kernels(), arcs_g, arcs_h, bonds)
     tails = np.searchsorted(scores.g.starts, arcs_g, side="right") - 1
-    return (
-        (forward + backward) / 2,
-        tails,
-        scores.g.heads[arcs_g].astype(np.int64),
-        np.maximum(bonds, 0),
-    )
+    return worth, tails, scores.g.heads[arcs_g].astype(np.int64), np.maximum(bonds, 0)

@@ -13,7 +13,7 @@ from wcs_core.solvers.search.partners import Scored, count_pairs
 
 SWEEPS_PER_FIT = 10
 FEWEST_EPOCHS, MOST_EPOCHS = 3, 150
-# A matching has stopped floor once two epochs change its size by less than this share.
+# A matching has stopped growing once two epochs change its size by less than this share.
 SETTLED = 0.01
 COOL = 0.4
 

@@ -21,7 +21,7 @@ from wcs_core.solvers.search.model.energy import (
     update_table,
 )
 from wcs_core.solvers.search.model.losses import soft_square
-from wcs_core.solvers.search.partners import FREE, Rivals, Scored, count_pairs, from_pairs, matched
+from wcs_core.solvers.search.partners import FREE, Earlier, Scored, count_pairs, from_pairs, matched
 
 # Table entries visited between two returns to Python: some 20 ms.
 ENTRIES_PER_CALL = 6_000_000
@@ -33,14 +33,14 @@ STEPS_PER_PATIENCE = 6
 class TabuSearch:
     """Walks on one energy, at the pair's size. A score is minus the energy."""
 
-    def __init__(self, pair: GraphPair, energy: Energy, rivals: Rivals) -> None:
-        self._problem, self._energy, self._rivals = pair.dense, energy, rivals
+    def __init__(self, pair: GraphPair, energy: Energy, earlier: Earlier) -> None:
+        self._problem, self._energy, self._earlier = pair.dense, energy, earlier
         self._table = MarginalCosts(energy)
         self._locked = pair.fixed_partners != FREE
         self.bound = energy.lower_bound(pair.size)
 
     def scored(self, partner: IntArray, steps: int = 0) -> Scored:
-        is_lawful = self._rivals.admit(partner)
+        is_lawful = self._earlier.admit(partner)
         return Scored(partner, -self._energy.value(partner) if is_lawful else -np.inf, steps)
 
     def improve(
@@ -48,7 +48,7 @@ class TabuSearch:
     ) -> Scored:
         """Fill a start up to size, and walk until `patience` steps in a row bring nothing."""
         best = self.scored(self._completed(start, rng))
-        table, energy, rivals = self._table, self._energy, self._rivals
+        table, energy, earlier = self._table, self._energy, self._earlier
         if not table.move_to(best.partner, control.expired):
             return best
         tabu_until = np.zeros(table.costs.shape, dtype=np.int64)
@@ -63,7 +63,7 @@ class TabuSearch:
             found = best.partner.copy()
             gain_step, is_stuck = _walk(
                 table.costs, energy.a, energy.b, energy.softness, table.partner, self._locked,
-                rivals.partners, rivals.most_shared, tabu_until, tenures, step,
+                earlier.partners, earlier.most_shared, tabu_until, tenures, step,
                 energy.value(table.partner) if step or np.isinf(best.score) else -best.score,
                 found, -best.score,
             )  # fmt: skip
@@ -100,7 +100,7 @@ def _walk(
     softness: float,
     partner: IntArray,
     locked: BoolArray,
-    rivals: IntArray,
+    earlier: IntArray,
     most_shared: int,
     tabu_until: IntArray,
     tenures: IntArray,
@@ -126,15 +126,15 @@ def _walk(
         record = best_value - value - RELATIVE_TOLERANCE * abs(value)
         count = _price_moves(
             table, a, b, softness, partner, owner, locked, tabu_until, step, record,
-            np.bool_(len(rivals) > 0), moves, changes,
+            np.bool_(len(earlier) > 0), moves, changes,
         )  # fmt: skip
         if count == 0:
             if step == 0:
                 return gain_step, True
             continue  # Every move is tabu: wait for a ban to lapse.
         move, excess = count - 1, 0
-        if len(rivals):
-            move, excess = _most_lawful(moves, changes, count, partner, rivals, most_shared)
+        if len(earlier):
+            move, excess = _most_lawful(moves, changes, count, partner, earlier, most_shared)
         change = changes[move]
         for half in (0, 2):
             row, column = moves[move, half], moves[move, half + 1]
@@ -160,29 +160,29 @@ def _most_lawful(
     changes: FloatArray,
     count: int,
     partner: IntArray,
-    rivals: IntArray,
+    earlier: IntArray,
     most_shared: int,
 ) -> tuple[int, int]:
-    """The cheapest of the moves that leave the fewest pairs too many in common with the rivals.
+    """The cheapest of the moves that leave the fewest pairs too many in common with `earlier`.
 
     Returns its place in the list, and that excess.
     """
-    shared = np.zeros(len(rivals), dtype=np.int64)
-    for rival in range(len(rivals)):
+    shared = np.zeros(len(earlier), dtype=np.int64)
+    for former in range(len(earlier)):
         for row in range(len(partner)):
-            shared[rival] += partner[row] != FREE and rivals[rival, row] == partner[row]
-    chosen, least_excess = 0, len(partner) * len(rivals) + 1
+            shared[former] += partner[row] != FREE and earlier[former, row] == partner[row]
+    chosen, least_excess = 0, len(partner) * len(earlier) + 1
     for move in range(count):
         if least_excess == 0 and changes[move] >= changes[chosen]:
             continue
         excess = 0
-        for rival in range(len(rivals)):
-            after = shared[rival]
+        for former in range(len(earlier)):
+            after = shared[former]
             for half in (0, 2):
                 row, column = moves[move, half], moves[move, half + 1]
-                if row != FREE and rivals[rival, row] != FREE:
-                    after += rivals[rival, row] == column
-                    after -= rivals[rival, row] == partner[row]
+                if row != FREE and earlier[former, row] != FREE:
+                    after += earlier[former, row] == column
+                    after -= earlier[former, row] == partner[row]
             excess += max(0, after - most_shared)
         if excess < least_excess or (excess == least_excess and changes[move] < changes[chosen]):
             chosen, least_excess = move, excess

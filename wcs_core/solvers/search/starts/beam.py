@@ -63,8 +63,8 @@ class BeamStarts:
         if count_pairs(kept) > len(self._pair.fixed):
             order = growth_order(guide, kept, appeal)
             return grow(guide, order, kept, self.size, REGROWTH_WIDTH, control.expired)
-        for rival in self._avoided:
-            prior[matched(rival)] = -np.inf
+        for former in self._avoided:
+            prior[matched(former)] = -np.inf
         order = growth_order(guide, kept, appeal - WEAR * self._wear)
         self._wear *= 0.7
         self._wear[order[kept[order] == FREE][: SEED_DEPTH // 2]] += 1

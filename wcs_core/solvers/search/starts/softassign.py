@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from wcs_core.arrays import Float32Array, FloatArray, IntArray
 from wcs_core.solvers.base import Control
-from wcs_core.solvers.compiled import REORDER_SUMS, lean_kernel
+from wcs_core.solvers.compiled import inner_kernel, lean_kernel
 from wcs_core.solvers.search.graph import Graph, arc_matrix, arc_sums
 from wcs_core.solvers.search.model.copula import middle_ranks
 from wcs_core.solvers.search.model.likelihood import Likelihood
@@ -27,6 +27,7 @@ LABEL_STRENGTH, BARE_TRAITS = 1.7, 0.3
 FORBIDDEN = -1e4
 BALANCING_STEPS = 8
 DAMPING = 0.6
+LANES = 64
 # Keeps single precision clear of its slow, denormal range.
 LOWEST_FIELD = -40.0
 
@@ -222,14 +223,14 @@ def softassign(
         np.exp(np.maximum(field, LOWEST_FIELD, out=field), out=field)
         spare = np.exp(np.maximum(prices - prices.max(), LOWEST_FIELD))
         scales, sums = np.ones((2, columns), dtype=np.float32)
-        _balance(field, spare, soft, scales, sums)
+        _balance(field, spare, soft, scales, sums, np.empty(LANES, dtype=np.float32))
         prices += np.log(scales)
         if expired():
             break
     return soft
 
 
-@lean_kernel(fastmath=REORDER_SUMS)
+@lean_kernel
 def _add_product(
     starts: NDArray[np.int32],
     nodes: NDArray[np.int32],
@@ -265,13 +266,32 @@ def _transpose(source: Float32Array, out: Float32Array) -> None:
                 out[np.uint64(column), np.uint64(row)] = source[np.uint64(row), np.uint64(column)]
 
 
-@lean_kernel(fastmath=REORDER_SUMS)
+@inner_kernel
+def _dot(x: Float32Array, y: Float32Array, lanes: Float32Array) -> np.float32:
+    """x · y, summed in one order on every processor, because annealing magnifies rounding.
+
+    A compiler that may reorder the sum splits it by the width of the processor's vectors.
+    """
+    for k in range(LANES):
+        lanes[k] = 0
+    for first in range(0, len(x), LANES):
+        p, q = x[first : first + LANES], y[first : first + LANES]
+        for k in range(len(p)):
+            lanes[k] += p[k] * q[k]
+    total = np.float32(0)
+    for k in range(0, LANES, 4):
+        total += (lanes[k] + lanes[k + 1]) + (lanes[k + 2] + lanes[k + 3])
+    return total
+
+
+@lean_kernel
 def _balance(
     field: Float32Array,
     spare: Float32Array,
     soft: Float32Array,
     scales: Float32Array,
     sums: Float32Array,
+    lanes: Float32Array,
 ) -> None:
     """Find the column `scales` at which rows and columns sum to 1, and move `soft` towards that.
 
@@ -280,16 +300,11 @@ def _balance(
     damping = np.float32(DAMPING)
     rows, columns = field.shape
     for step in range(BALANCING_STEPS + 1):
-        total = np.float32(0)
-        for k in range(columns):
-            total += spare[k] * scales[k]
+        total = _dot(spare, scales, lanes)
         for k in range(columns):
             sums[k] = spare[k] * np.float32(columns - rows) / total
         for row in range(rows):
-            total = np.float32(0)
-            for k in range(columns):
-                total += field[row, k] * scales[k]
-            share = np.float32(1) / total
+            share = np.float32(1) / _dot(field[row], scales, lanes)
             if step < BALANCING_STEPS:
                 for k in range(columns):
                     sums[k] += share * field[row, k]
