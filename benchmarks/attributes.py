@@ -2,7 +2,7 @@
 
 python benchmarks/attributes.py DATA_FOLDER [CASE ...] [--seed 2014] [--bare]
 
-The data folder has the three published pairs under networks/, as docs/labels.md lists them. Each
+The folder is the workflow's `data_dir`. Only the real pairs need it, and they run when named. Each
 case is the call with no options, in a process of its own. `--bare` also solves it with none of
 its attributes.
 """
@@ -23,12 +23,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.io import loadmat
 
 from wcs_core import Matching, match
+from wcs_core.experiments.instances.datasets import load_network
+from wcs_core.experiments.instances.instance import Instance
+from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
+from wcs_core.experiments.trials.hits import hits
 from wcs_core.problem import SURE
 
-SEED_SHARE = 0.3
+REAL_PAIRS = ("douban", "douban_kinds", "acm_dblp_venues", "dbp15k_zh_en")
 KEPT = 0.9
 
 
@@ -41,59 +44,15 @@ class Side(NamedTuple):
 
 
 class Case(NamedTuple):
-    """`truth` leaves out the `fixed` pairs. `similarity` makes one from the features."""
+    """Two graphs whose nodes of equal number correspond."""
 
     g: Side
     h: Side
-    truth: np.ndarray
-    is_directed: bool = False
-    fixed: np.ndarray = np.empty((0, 2), int)
     similarity: Any = None
 
 
 def table(ends: np.ndarray, **labels: Any) -> pd.DataFrame:
     return pd.DataFrame({"source": ends[:, 0], "target": ends[:, 1], **labels})
-
-
-def dbp15k(folder: Path, rng: np.random.Generator) -> Case:
-    """Chinese against English. 30% of the known pairs are given, and the rest are scored."""
-    folder /= "networks/rrea/CIKM/data/zh_en"
-    sides, known = [], np.loadtxt(folder / "ref_ent_ids", int)
-    for side in (0, 1):
-        triples = np.loadtxt(folder / f"triples_{side + 1}", int)
-        names = np.union1d(triples[:, ::2], known[:, side])
-        known[:, side] = np.searchsorted(names, known[:, side])
-        ends = np.searchsorted(names, triples[:, ::2])
-        sides.append(Side(len(names), table(ends, kind=triples[:, 1].astype(str))))
-    fixed, truth = np.split(rng.permutation(known), [round(SEED_SHARE * len(known))])
-    return Case(sides[0], sides[1], truth, True, fixed)
-
-
-def douban(folder: Path, rng: np.random.Generator, kinds: bool = True) -> Case:
-    """Online against offline, with each user's place. No pair is given."""
-    folder /= "networks/gaboost/dataset/douban"
-    sides = []
-    for name in ("left", "right"):
-        places, edges = (np.loadtxt(folder / f"{name}_{x}_file", int) for x in ("node", "edge"))
-        edges = edges[edges[:, 0] < edges[:, 1]]
-        labels = {"kind": edges[:, 2].astype(str)} if kinds else {}
-        places = places[places[:, 0].argsort(), 1].astype(str)
-        sides.append(Side(len(places), table(edges[:, :2] - 1, **labels), places))
-    return Case(sides[0], sides[1], np.loadtxt(folder / "true_matching", int) - 1)
-
-
-def acm_dblp(folder: Path, rng: np.random.Generator) -> Case:
-    """Co-authors, with each one's count of papers at 17 venues. No pair is given."""
-    stored = loadmat(folder / "networks/parrot/datasets/ACM-DBLP-A.mat")
-    g, h = (
-        Side(
-            stored[name].shape[0],
-            table(np.transpose(sparse.triu(stored[name], 1).nonzero())),
-            stored[f"{name}_node_feat"].astype(float),
-        )
-        for name in ("ACM", "DBLP")
-    )
-    return Case(g, h, stored["gnd"].astype(int) - 1)
 
 
 def samples(
@@ -108,7 +67,7 @@ def samples(
         Side(nodes, table(ends, **labels(side))[rng.random(len(ends)) < KEPT], features())
         for side in (0, 1)
     )
-    return Case(g, h, np.column_stack([np.arange(nodes)] * 2))
+    return Case(g, h)
 
 
 def network(shape: str, nodes: int, rng: np.random.Generator) -> nx.Graph:
@@ -120,9 +79,7 @@ def network(shape: str, nodes: int, rng: np.random.Generator) -> nx.Graph:
     return nx.random_regular_graph(6, nodes, seed=seed)
 
 
-def typed(
-    shape: str, nodes: int, kinds: int, renamed: bool, _: Path, rng: np.random.Generator
-) -> Case:
+def typed(shape: str, nodes: int, kinds: int, renamed: bool, rng: np.random.Generator) -> Case:
     """Kinds by Zipf's law, of which each sample draws a tenth anew."""
     graph, odds = network(shape, nodes, rng), 1 / np.arange(1, kinds + 1)
 
@@ -140,20 +97,20 @@ def typed(
     return samples(graph, rng, labels)
 
 
-def angled(shape: str, nodes: int, _: Path, rng: np.random.Generator) -> Case:
+def angled(shape: str, nodes: int, rng: np.random.Generator) -> Case:
     """A further number on each edge, with noise of a tenth of its spread."""
     graph = network(shape, nodes, rng)
     true = rng.normal(size=graph.number_of_edges())
     return samples(graph, rng, lambda side: {"angle": rng.normal(true, 0.1)})
 
 
-def featured(shape: str, nodes: int, _: Path, rng: np.random.Generator) -> Case:
+def featured(shape: str, nodes: int, rng: np.random.Generator) -> Case:
     """32 normal features, with noise of 0.7 times their spread in each sample."""
     true = rng.normal(size=(nodes, 32))
     return samples(network(shape, nodes, rng), rng, features=lambda: rng.normal(true, 0.7))
 
 
-def worded(shape: str, nodes: int, _: Path, rng: np.random.Generator) -> Case:
+def worded(shape: str, nodes: int, rng: np.random.Generator) -> Case:
     """Sparse features: 12 of 20,000 words by Zipf's law, of which each sample keeps 70%."""
     odds = 1 / np.arange(10, 20_010)
     words = rng.choice(len(odds), (nodes, 12), p=odds / odds.sum())
@@ -167,7 +124,7 @@ def worded(shape: str, nodes: int, _: Path, rng: np.random.Generator) -> Case:
     return samples(network(shape, nodes, rng), rng, features=features)
 
 
-def listed(shape: str, nodes: int, _: Path, rng: np.random.Generator) -> Case:
+def listed(shape: str, nodes: int, rng: np.random.Generator) -> Case:
     """A sparse similarity with ten partners a node. For half of the nodes the true one is there."""
     columns = rng.integers(nodes, size=(nodes, 10))
     columns[::2, 0] = np.arange(nodes)[::2]
@@ -176,11 +133,7 @@ def listed(shape: str, nodes: int, _: Path, rng: np.random.Generator) -> Case:
     return case._replace(similarity=sparse.csr_array(entries, (nodes, nodes)))
 
 
-CASES: dict[str, Callable[[Path, np.random.Generator], Case]] = {
-    "dbp15k": dbp15k,
-    "douban": douban,
-    "douban-places": partial(douban, kinds=False),
-    "acm-dblp": acm_dblp,
+CASES: dict[str, Callable[[np.random.Generator], Case]] = {
     "kinds-complete-60": partial(typed, "complete", 60, 3, False),
     "kinds-regular-500": partial(typed, "regular", 500, 5, False),
     "renamed-regular-500": partial(typed, "regular", 500, 5, True),
@@ -193,75 +146,75 @@ CASES: dict[str, Callable[[Path, np.random.Generator], Case]] = {
 }
 
 
-def posed(case: Case, bare: bool, rng: np.random.Generator) -> tuple[dict[str, Any], np.ndarray]:
-    """The arguments of `match` and the true pairs, with each graph's nodes shuffled."""
+def posed(case: Case, rng: np.random.Generator) -> Instance:
+    """The case with each graph's nodes shuffled. Its `given` has all the arguments of `match`."""
     orders = [rng.permutation(side.nodes) for side in (case.g, case.h)]
     places, graphs = [np.argsort(order) for order in orders], []
-    names = [] if bare else list(case.g.edges.columns[2:])
-    kinds = (nx.MultiGraph, nx.MultiDiGraph) if names else (nx.Graph, nx.DiGraph)
+    names = list(case.g.edges.columns[2:])
     for side, place in zip((case.g, case.h), places, strict=True):
-        graphs.append(kinds[case.is_directed]())
+        graphs.append(nx.MultiGraph() if names else nx.Graph())
         graphs[-1].add_nodes_from(range(side.nodes))
         ends = place[side.edges[["source", "target"]].to_numpy()].T.tolist()
         labels = side.edges[names].to_dict("records") if names else [{}] * len(side.edges)
         graphs[-1].add_edges_from(zip(*ends, labels, strict=True))
-    truth, fixed = (
-        np.column_stack([places[0][pairs[:, 0]], places[1][pairs[:, 1]]])
-        for pairs in (case.truth, case.fixed)
-    )
-    arguments = {"g": graphs[0], "h": graphs[1], "fixed": fixed.tolist()}
+    given = {"g": graphs[0], "h": graphs[1]}
     if names:
-        arguments["edge_label"] = names
-    if case.g.features is not None and not bare:
-        arguments["label"] = case.g.features[orders[0]], case.h.features[orders[1]]
-    if case.similarity is not None and not bare:
-        arguments["similarity"] = case.similarity[orders[0]][:, orders[1]]
-    return arguments, truth
+        given["edge_label"] = names
+    if case.g.features is not None:
+        given["label"] = case.g.features[orders[0]], case.h.features[orders[1]]
+    if case.similarity is not None:
+        given["similarity"] = case.similarity[orders[0]][:, orders[1]]
+    g, h = map(nx.to_scipy_sparse_array, graphs)
+    truth = np.column_stack(places)
+    return Instance(g, h, len(truth), None, 1.0, truth, given=given, ranked=np.arange(case.h.nodes))
 
 
-def scores(found: Matching, truth: np.ndarray, nodes: int) -> tuple[float, float, float]:
-    """On the true pairs' nodes: Hits@1, Hits@10, and the share of sure pairs that is right."""
+def instance_of(name: str, folder: Path, rng: np.random.Generator) -> Instance:
+    if name in CASES:
+        return posed(CASES[name](rng), rng)
+    network = load_network(name, folder)
+    assert isinstance(network, NetworkSet)
+    return network_instance(network, 1, rng)
+
+
+def arguments_of(instance: Instance, bare: bool) -> dict[str, Any]:
+    given = {"fixed": instance.given.get("fixed")} if bare else instance.given
+    return {"g": instance.g, "h": instance.h, **given}
+
+
+def scores(found: Matching, instance: Instance) -> tuple[Any, ...]:
+    """On the true pairs' nodes: accuracy, Hits@10, and the share of sure pairs that is right."""
     assert found.confidence is not None
-    partner, is_sure = np.full(nodes, -1), np.zeros(nodes, bool)
-    partner[found.pairs[:, 0]], is_sure[found.pairs[:, 0]] = (
-        found.pairs[:, 1],
-        found.confidence >= SURE,
-    )
-    is_right, is_sure = partner[truth[:, 0]] == truth[:, 1], is_sure[truth[:, 0]]
-    chances = getattr(found, "candidates", None)
-    among_ten = np.nan
-    if chances is not None:
-        own, rows = chances[truth[:, 0], truth[:, 1]], chances[truth[:, 0]].tocoo()
-        as_good = np.bincount(rows.row, rows.data >= own[rows.row], len(truth))
-        among_ten = np.mean((own > 0) & (as_good <= 10))
-    return is_right.mean(), among_ten, is_right[is_sure].mean() if is_sure.any() else np.nan
+    sure = found.pairs[instance.is_scored(found.pairs) & (found.confidence >= SURE)]
+    right = instance.is_right(sure).mean() if len(sure) else np.nan
+    among_ten = hits(instance, found.pairs, found.candidates)["hits_at_10"]
+    return instance.accuracy(found.pairs), among_ten, right
 
 
 def measure(name: str, folder: Path, seed: int, bare: bool) -> str:
     rng = np.random.default_rng(seed)
     with warnings.catch_warnings(action="ignore"):
-        match(**posed(typed("hubs", 100, 3, True, folder, rng), bare, rng)[0])  # loads the kernels
-    rng = np.random.default_rng(seed)
-    arguments, truth = posed(CASES[name](folder, rng), bare, rng)
+        match(**arguments_of(posed(typed("hubs", 100, 3, True, rng), rng), bare))  # loads kernels
+    instance = instance_of(name, folder, np.random.default_rng(seed))
     started = time.process_time()
-    found = match(**arguments)
+    found = match(**arguments_of(instance, bare))
     seconds, peak = (
         time.process_time() - started,
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
     )
     gigabytes = peak / 1e9 * (1 if sys.platform == "darwin" else 1024)
-    figures = *scores(found, truth, len(arguments["g"])), seconds, gigabytes
+    figures = *scores(found, instance), seconds, gigabytes
     return "{:32}{:8.3f}{:8.3f}{:8.3f}{:8.1f}{:6.2f}".format(name + ", bare" * bare, *figures)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("cases", nargs="*", metavar="case", help=", ".join(CASES))
+    parser.add_argument("cases", nargs="*", metavar="case", help=", ".join([*CASES, *REAL_PAIRS]))
     parser.add_argument("--seed", type=int, default=2014)
     parser.add_argument("--bare", action="store_true")
     arguments = parser.parse_args()
-    print(f"{'':32}{'Hits@1':>8}{'Hits@10':>8}{'sure':>8}{'CPU s':>8}{'GB':>6}")
+    print(f"{'':32}{'right':>8}{'Hits@10':>8}{'sure':>8}{'CPU s':>8}{'GB':>6}")
     for name in arguments.cases or CASES:
         for bare in (False, True)[: 1 + arguments.bare]:
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

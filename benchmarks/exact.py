@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from wcs_core.pair_cost import PairCost
 from wcs_core.solvers.search.exact import ExactProblem, find_core, find_embedding
-from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.partners import Earlier
 from wcs_core.solvers.search.plan import Switches
 
 FIRST_SEED = 2014
@@ -70,7 +70,7 @@ def matrix(graph: nx.Graph) -> sparse.csr_array:
 
 
 def embedding(problem: ExactProblem) -> Any:
-    return find_embedding(problem, Rivals.none(problem.a.shape[0]))
+    return find_embedding(problem, Earlier.none(problem.a.shape[0]))
 
 
 def timed(

@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from wcs_core import Matching
 from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.datasets import load_network
-from wcs_core.experiments.instances.network_set import network_instance
+from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
 
 SURE = 0.9  # as in `wcs_core.problem`, where earlier releases lack it
@@ -78,7 +78,9 @@ def sized(make: Maker, **options: Any) -> Maker:
 
 def real(name: str, folder: Path, kept: float = 1.0) -> Maker:
     def make(seed: int) -> Case:
-        instance = network_instance(cache(load_network)(name, folder), kept, _rng(seed))
+        network = cache(load_network)(name, folder)
+        assert isinstance(network, NetworkSet)
+        instance = network_instance(network, kept, _rng(seed))
         return Case(instance.g, instance.h, instance.truth)
 
     return make

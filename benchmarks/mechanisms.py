@@ -21,7 +21,7 @@ from wcs_core.inputs.request import make_request
 from wcs_core.precompile import precompile
 from wcs_core.solvers.base import Solution
 from wcs_core.solvers.search import Options, make_plan, solve
-from wcs_core.solvers.search.partners import Rivals
+from wcs_core.solvers.search.partners import Earlier
 from wcs_core.solvers.search.plan import Switches
 from wcs_core.solvers.search.proofs import Proofs
 
@@ -99,7 +99,7 @@ def solved(case: cases.Case, seed: int, switches: Switches, only_exact: bool) ->
     plan = make_plan(request.pair, Options(**case.options), request.asked.size, switches)
     if only_exact:  # The heuristics would take minutes to fail on these.
         proofs = Proofs(plan, np.random.default_rng(seed))
-        found = proofs.embedding(Rivals.none(len(case.truth)), request.asked.control)
+        found = proofs.embedding(Earlier.none(len(case.truth)), request.asked.control)
         return request.answer(found or Solution(case.truth[:0], 0, "not found"), "search")
     return request.answer(solve(plan, request.asked.control)[0][0], "search")
 

@@ -26,7 +26,7 @@ from threadpoolctl import threadpool_limits
 
 from wcs_core import match
 from wcs_core.experiments.instances.datasets import load_network
-from wcs_core.experiments.instances.network_set import network_instance
+from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
 from wcs_core.problem import objective_terms
 
 SEED = 2014
@@ -68,7 +68,9 @@ def warm_up() -> None:
 def real_pairs(folder: Path) -> None:
     print(f"{'CPU seconds':26}{'no size':>9}{'with size':>11}{'FAQ':>7}{'F / true F':>12}")
     for name, kept in REAL_PAIRS:
-        instance = network_instance(load_network(name, folder), kept, np.random.default_rng(SEED))
+        network = load_network(name, folder)
+        assert isinstance(network, NetworkSet)
+        instance = network_instance(network, kept, np.random.default_rng(SEED))
         g, h, truth = instance.g, instance.h, instance.truth
         _, unsized = timed(partial(match, g, h))
         found, sized = timed(partial(match, g, h, len(truth)))

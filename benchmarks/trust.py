@@ -24,7 +24,7 @@ UNRELATED = "unrelated, with made-up seeds"
 
 def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
     """Each case, with its number of runs."""
-    worms, real = hard.worm_brains(folder), partial(cases.real, folder=folder)
+    worms, real = hard.published("worm_brains", folder), partial(cases.real, folder=folder)
     return {
         "worm brains": (worms, 12),
         "worm brains, 3 fixed": (hard.seeded(worms, 3), 12),
@@ -33,7 +33,7 @@ def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
         "a ring of 5 like modules": (cases.samples(hard.ring_of_modules(5, 40), 0.9), 10),
         "two like arms on a body": (cases.samples(hard.ring_of_modules(2, 25, 200), 0.9), 10),
         "a noisy 10×10 grid": (cases.samples(partial(cases.grid, 10), 0.95), 10),
-        "phone–email": (hard.phone_email(folder), 1),
+        "phone–email": (hard.published("phone_email", folder), 1),
         "worm, 80%": (real("worm_hemispheres", kept=0.8), 5),
         "larva, 80%": (real("larva_hemispheres", kept=0.8), 2),
         "yeast 5%, 80%": (real("yeast_5", kept=0.8), 2),

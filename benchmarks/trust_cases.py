@@ -1,66 +1,36 @@
 """Pairs on which a matcher can be sure and wrong: near symmetries, and weak matches with seeds."""
 
-import json
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 from graph_cases import Case, Maker
-from scipy import sparse
-from scipy.io import loadmat
 
-WORM_PAIRS = list(combinations((5, 6, 7, 8), 2))
+from wcs_core.experiments.instances.datasets import load_network
+from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet
 
-
-def worm_brains(folder: Path) -> Maker:
-    """The chemical synapses of two whole worms (Witvliet et al., 2021). Seeds take turns."""
-
-    def make(seed: int) -> Case:
-        rng, graphs, names = np.random.default_rng(seed), [], []
-        for number in WORM_PAIRS[seed % len(WORM_PAIRS)]:
-            worm = _worm(folder / f"networks/witvliet/data/nemanode/witvliet_2020_{number}.json")
-            names.append(rng.permutation(sorted(worm)))
-            graphs.append(nx.to_scipy_sparse_array(worm, names[-1].tolist(), dtype=float))
-        truth = np.intersect1d(names[0], names[1], return_indices=True)[1:]
-        return Case(graphs[0], graphs[1], np.column_stack(truth))
-
-    return make
+_loaded = cache(load_network)
 
 
-@cache
-def _worm(path: Path) -> nx.DiGraph:
-    counts: Counter[tuple[str, str]] = Counter()
-    for row in json.loads(path.read_text()):
-        if row["typ"] == 0:
-            counts[row["pre"], row["post"]] += len(row["syn"])
-    return nx.DiGraph((pre, post, {"weight": count}) for (pre, post), count in counts.items())
-
-
-def phone_email(folder: Path) -> Maker:
-    """Calls and e-mails among the same people, with the seeds of Zeng et al. (2023)."""
+def published(name: str, folder: Path) -> Maker:
+    """A set of the benchmark, with its published seeds. Runs take its pairs in turn."""
 
     def make(seed: int) -> Case:
-        rng, data = (
-            np.random.default_rng(seed),
-            loadmat(folder / "networks/parrot/datasets/phone-email.mat"),
+        loaded, rng = _loaded(name, folder), np.random.default_rng(seed)
+        pairs: list[NetworkSet] = (
+            [*loaded.pairs.values()] if isinstance(loaded, GraphSet) else [loaded]
         )
-        orders = [rng.permutation(len(data[name])) for name in ("phone", "email")]
-        g, h = (
-            sparse.csr_array(data[name][np.ix_(order, order)].astype(float))
-            for name, order in zip(("phone", "email"), orders, strict=True)
-        )
-        truth, fixed = (
-            np.column_stack(
-                [np.argsort(order)[pairs[:, side]] for side, order in enumerate(orders)]
-            )
-            for pairs in (data["gnd"].astype(np.int64) - 1, np.argwhere(data["H"].T))
-        )
-        return Case(g, h, truth, fixed=fixed)
+        pair = pairs[seed % len(pairs)]
+        graphs, known = [], []
+        for graph, nodes in zip((pair.g, pair.h), pair.truth.T, strict=True):
+            order = rng.permutation(graph.shape[0])
+            graphs.append(graph[order][:, order].sorted_indices())
+            known.append(np.argsort(order)[nodes])
+        fixed, truth = np.split(np.column_stack(known), [len(pair.truth) - pair.sizes.L])
+        return Case(graphs[0], graphs[1], truth, fixed=fixed if len(fixed) else None)
 
     return make
 

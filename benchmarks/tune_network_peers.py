@@ -12,9 +12,10 @@ from itertools import product
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.instance import Instance
-from wcs_core.experiments.instances.network_set import network_instance
+from wcs_core.experiments.instances.network_set import GraphSet, network_instance
 from wcs_core.experiments.trials.peers import acdc, faq
 from wcs_core.inputs.request import make_request
 
@@ -25,19 +26,28 @@ TUNING = (
     "mouse_brains:1",
     "yeast_5:1",
     "yeast_5:0.8",
+    "worm_brains:1",
+    "worm_brains_3:1",
+    "phone_email:1",
 )
 
 
 def measure(instance: Instance, options: acdc.Options) -> list[float]:
-    """The accuracy and CPU seconds of FAQ, then those of AC/DC with its start."""
-    problem = make_request(instance.g, instance.h, len(instance.g)).problem
-    began = time.process_time()
+    """The accuracy and CPU seconds of FAQ, then of AC/DC with its start if there are no seeds."""
+    g, h = instance.g, instance.h
+    request = make_request(g, h, min(g.shape[0], h.shape[0]), fixed=instance.given.get("fixed"))
+    problem, began = request.problem, time.process_time()
     a, b = faq.square_graphs(problem, options)
-    start = faq.permutation(a, b, options)
-    started = time.process_time()
-    better = acdc.improved(a, b, start, options)
-    first, second = (instance.accuracy(faq.best_shared(problem, a, b, p)) for p in (start, better))
-    return [first, started - began, second, time.process_time() - began]
+
+    def figures(partner: IntArray) -> list[float]:
+        pairs = faq.best_shared(problem, a, b, partner)
+        pairs = pairs[:, ::-1] if request.swapped else pairs
+        return [instance.accuracy(pairs), time.process_time() - began]
+
+    start = faq.permutation(a, b, options, problem.fixed)
+    if instance.given:
+        return [*figures(start), np.nan, np.nan]
+    return [*figures(start), *figures(acdc.improved(a, b, start, options))]
 
 
 def main() -> None:
@@ -49,12 +59,14 @@ def main() -> None:
     arguments = parser.parse_args()
     for pair in arguments.pairs:
         name, _, kept = pair.partition(":")
-        network = load_network(name, arguments.data_dir)
+        loaded = load_network(name, arguments.data_dir)
+        networks = list(loaded.pairs.values()) if isinstance(loaded, GraphSet) else [loaded]
         instances = [
             network_instance(network, float(kept or 1), np.random.default_rng(seed))
             for seed in range(1, arguments.seeds + 1)
+            for network in networks
         ]
-        weights = list(faq.WEIGHTS) if np.ptp(network.g.data) else ["raw"]
+        weights = list(faq.WEIGHTS) if np.ptp(networks[0].g.data) else ["raw"]
         grid = arguments.grid or {"start": faq.STARTS, "weights": weights}
         for values in product(*grid.values()):
             setting = dict(zip(grid, values, strict=True))

@@ -97,6 +97,7 @@ studies:
       peers_growth:
         {scenario: size, x: [20, 30, 40, 50], M: x, N: M, L: 0.8 * M, noise: 0.01, runs: 2, measure_memory: true}
       networks: {datasets: [les_miserables], x: 1, methods: [search, faq, acdc], runs: 3}
+      seeded_network: {datasets: [les_miserables_3], x: 1, methods: [search, faq], runs: 3}
 
 linear_steps:
   sizes: [20, 26, 32, 40]

@@ -217,6 +217,23 @@ studies:
         variants: *peers_alone
       large_networks: {datasets: [acm_dblp], x: 1, variants: *search_alone}
 
+      # Scored by Hits@k. Of the peers only `faq` takes seeds, and none takes these labels.
+      whole_brains:
+        datasets: [worm_brains]
+        x: 1
+        options: &by_rank {faq: {weights: rank}, acdc: {weights: rank}}
+        variants: {networks: {methods: [search, faq, acdc], runs: 3}}
+      seeded_brains:
+        datasets: [worm_brains_3]
+        x: 1
+        options: *by_rank
+        variants: &seeded {networks: {methods: [search, faq], runs: 3}}
+      calls_and_mail: {datasets: [phone_email], x: 1, variants: *seeded}
+      labelled_networks:
+        datasets: [douban, douban_kinds, acm_dblp_venues, dbp15k_zh_en]
+        x: 1
+        variants: {networks: {methods: [search], runs: 3}}
+
       peers_growth:
         scenario: size
         x: [20, 30, 50, 70, 100, 200, 400, 700, 1000]

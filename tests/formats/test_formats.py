@@ -5,6 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from wcs_core.experiments.instances.datasets import load_network
+from wcs_core.experiments.plan.series import STUDIES
 from wcs_core.experiments.plan.spec import TrialSpec
 from wcs_core.experiments.results import table_format
 from wcs_core.experiments.results.table_format import FORMAT_VERSION, read_table, write_table
@@ -29,13 +31,30 @@ def test_every_stored_value_is_read(path):
     assert "spec" not in table or set(RESULT_COLUMNS) <= set(table)
 
 
-@pytest.mark.parametrize(("version", "method"), [("v1", "hgm"), ("v2", "pgm")])
+@pytest.mark.parametrize(("version", "method"), [("v1", "hgm"), ("v2", "pgm"), ("v3", "pgm")])
 def test_a_stored_trial_replays_to_its_result(version, method):
-    table, _ = read_table(HERE / version / "scaling.parquet")
+    (path,) = (path for path in (HERE / version).iterdir() if path.stem in STUDIES)
+    table, _ = read_table(path)
     row = table[table["method"] == method].iloc[0]
     replayed = run_trial(TrialSpec.from_json(row["spec"]), {})
     assert replayed["accuracy"] == row["accuracy"]
     assert replayed["objective"] == pytest.approx(row["objective"])
+
+
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_older_formats_have_no_hits(version):
+    hits = read_table(HERE / version / "scaling.parquet")[0][["hits_at_1", "hits_at_10"]]
+    assert hits.isna().all(axis=None) and (hits.dtypes == "float64").all()
+
+
+def test_stored_networks_keep_their_identity():
+    table, _ = read_table(HERE / "v3" / "benchmark.parquet")
+    networks = table[table["dataset"] != "synthetic"]
+    assert set(networks.dropna(subset="hits_at_10")["dataset"]) == {"les_miserables_3"}
+    for row in networks.itertuples():
+        instance = TrialSpec.from_json(row.spec).instance
+        assert instance.digest == row.instance
+        assert instance.image_digest == load_network(row.dataset, "").digest
 
 
 def test_format_1_configs_name_hgm_wherever_they_named_the_method(tmp_path, monkeypatch):

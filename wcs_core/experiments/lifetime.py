@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from multiprocessing import resource_tracker
 from types import FrameType
 
 import psutil
@@ -63,20 +62,6 @@ def interruptible() -> Iterator[threading.Event]:
         stopping.set()
         for number, handler in previous.items():
             signal.signal(number, handler)
-
-
-@contextmanager
-def children_deaf_to_ctrl_c() -> Iterator[None]:
-    """Keep Ctrl-C from threads and processes started in the block, and from theirs in turn.
-
-    A terminal sends it to all of them, but the driver stops them in order, without tracebacks.
-    """
-    resource_tracker.ensure_running()  # Starting it later would unblock the signal.
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
 def _watch_owner(pid: int, stopping: threading.Event) -> None:

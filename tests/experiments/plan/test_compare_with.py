@@ -12,6 +12,7 @@ from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
 from wcs_core.experiments.plan.studies import plan
 from wcs_core.experiments.results.published import comparison_of
+from wcs_core.experiments.steps.data_sets import data_sets_for
 from wcs_core.experiments.sweep.borrowed import Borrowed
 from wcs_core.experiments.sweep.driver import run_sweep
 
@@ -62,6 +63,19 @@ def test_it_has_each_row_once_where_scenarios_share_a_curve():
     config = configured(extends="none", name="mine", seed=1, studies=studies, **OWN)
     own = [spec.instance.run for spec in plan(config, "benchmark", {}) if spec.method == "mine"]
     assert own == [0, 1, 2]
+
+
+def test_it_is_left_out_with_a_note_where_it_cannot_take_the_seeds(caplog):
+    scenario = {"datasets": ["les_miserables", "les_miserables_3"], "x": 1, "methods": ["search"]}
+    base = {"extends": "none", "name": "mine", "seed": 1, **OWN}
+    config = configured(studies={"benchmark": {"scenarios": {"own": scenario}}}, **base)
+    specs = plan(config, "benchmark", data_sets_for(config, ["benchmark"]))
+    assert [spec.dataset for spec in specs if spec.method == "mine"] == ["les_miserables"]
+    assert "mine is not run on les_miserables_3" in caplog.text
+
+    scenario["methods"] = ["mine"]
+    with pytest.raises(InputError, match="comes with seeds, which 'mine' cannot be given"):
+        configured(studies={"benchmark": {"scenarios": {"own": scenario}}}, **base)
 
 
 @pytest.mark.parametrize(

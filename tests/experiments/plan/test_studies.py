@@ -136,6 +136,9 @@ def test_a_network_brings_its_own_sizes_and_withholds_l():
         ({"x": 80}, "share of its nodes"),
         ({"x": 0.001}, "enough to leave a pair"),
         ({"datasets": ["acm_dblp"], "methods": ["faq"]}, "only `search` runs"),
+        ({"datasets": ["douban"]}, "x must be 1"),
+        ({"datasets": ["phone_email"], "x": 1, "methods": ["acdc"]}, "seeds, which 'acdc'.*faq"),
+        ({"datasets": ["douban"], "x": 1, "methods": ["faq"]}, "node labels, which 'faq'"),
         ({"study": "trials"}, "only in the study `benchmark`"),
     ],
 )

@@ -27,7 +27,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("trials", ["old", "new"])
 def test_a_report_is_replaced_whole_and_keeps_only_the_data_that_it_shows(trials):
-    old = dict.fromkeys(["index.html", "figures/benchmark.png", "data/trials.parquet"], "old")
+    old = dict.fromkeys(["index.html", "pages/benchmark.md", "data/trials.parquet"], "old")
     new = dict.fromkeys(["index.html", "figures/figure1.png"], "new")
     write(RUN.report, old | {"notes.txt": "mine"})
     write(RUN.draft, new)

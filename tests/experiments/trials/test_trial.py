@@ -59,7 +59,7 @@ def test_without_the_size_any_number_of_pairs_is_scored_and_binned(monkeypatch, 
 
     def fake_match(g, h, size, *, options, **_):
         calls.append((size, options))
-        return SimpleNamespace(pairs=pairs, iterations=1, confidence=confidence)
+        return SimpleNamespace(pairs=pairs, iterations=1, confidence=confidence, candidates=None)
 
     monkeypatch.setattr(trial, "match", fake_match)
     row = run_trial(replace(SPEC, method=method, size_given=False), {})

@@ -116,4 +116,18 @@ NETWORK_CHECKSUMS = {
     "sub-54821_ses-1_dti.edgelist": (
         "ad462cb8d3c24ad500b12a5e4034f9876e9508ad7d03400eafaa6a8b9f332dfa"
     ),
+    "witvliet_2020_5.json": "54957f08f53b48c1cf6f11502b40b76d6dc2f8ce84edd1af012c9a7c54dfab69",
+    "witvliet_2020_6.json": "9068c14e4c40b689329d5eabfdb53fd46b374d4606ddb67a250bf7798e49dd4d",
+    "witvliet_2020_7.json": "350b247214763fe6b5a89b76a95cc018f7551c0446ad6501bd9c4774fb05fbae",
+    "witvliet_2020_8.json": "465aeb3c1f42d84273023cef8e5f5d8ebbcf63248550b2219db68fccb9787033",
+    "ACM-DBLP-A.mat": "8a32a7e583c9b33f22375764c4fd5db4332ea2ea36885431deb072ffe9daeb4d",
+    "phone-email.mat": "e180da31abed3ceac94c25c4853138249716fe66fb10651b4dc39593ee0c816f",
+    "left_edge_file": "b30bb5d87560c23dd182a8f607575069e9a304453bec7ad3b22e60acaaad7e4c",
+    "left_node_file": "238ee8c235e909469942107e79ef418290d302777d83ef01dc66aca6e94e7768",
+    "right_edge_file": "90d550a89633b384ecfd5fccd9a0a0c89a72a5ea72fa6a6d9f02f3e1a9bfdfa7",
+    "right_node_file": "9b594b906f6bcec3cfb404c87d614422f35c3b5c94a7c8596ceb048c3922b6c2",
+    "true_matching": "6a214ba0a38f2df103eb39748801590139e0dc11f617eadabc9a0533d6573bf6",
+    "triples_1": "5bd1df6af7b51a0bc1111809c980364455e42f2cc27946cd664861f0d95aafcb",
+    "triples_2": "bbab07e5d97247221d742a7ab4e14c20ffdb3125667b2bac2b317a714a07bc48",
+    "ref_ent_ids": "f6fc5f4b4c162eb21119697561b38686c48935222c11d07f08edc6efc5414507",
 }

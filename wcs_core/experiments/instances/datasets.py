@@ -9,7 +9,7 @@ from wcs_core.errors import InputError
 from wcs_core.experiments.instances.downloads import Source, ensure_files
 from wcs_core.experiments.instances.embedded import stereo_pairs, warped_pairs
 from wcs_core.experiments.instances.image_set import ImagePair, ImageSet
-from wcs_core.experiments.instances.network_set import NetworkSet
+from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet
 from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.published import HOUSE, MOTORBIKES, house_pairs, motorbike_pairs
 
@@ -61,8 +61,8 @@ def load_dataset(name: str, data_dir: str | Path) -> ImageSet:
     return ImageSet(name, tuple(dataset.read(folder)))
 
 
-def load_network(name: str, data_dir: str | Path) -> NetworkSet:
-    """Read a pair of networks. This never downloads."""
+def load_network(name: str, data_dir: str | Path) -> NetworkSet | GraphSet:
+    """Read a pair of networks, or several. This never downloads."""
     network = NETWORKS[name]
     if not network.source:
         return network.read()

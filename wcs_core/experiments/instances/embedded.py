@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter
 from wcs_core.arrays import BoolArray, ByteArray, FloatArray
 from wcs_core.experiments.instances.described import described_pair
 from wcs_core.experiments.instances.image_set import ImagePair
+from wcs_core.experiments.instances.plain_opencv import plain_opencv
 from wcs_core.vision.features import detect_keypoints, grey_of, inside_image, spread_out
 
 CANDIDATES = 600
@@ -27,6 +28,7 @@ PIXEL_NOISE = 8.0
 POINT_NOISE = 2.0
 
 
+@plain_opencv()
 def stereo_pairs() -> list[ImagePair]:
     """The Middlebury motorcycle, with correspondences from its measured disparity."""
     left, right, disparity = skimage.data.stereo_motorcycle()
@@ -53,6 +55,7 @@ def visible_in_right(disparity: NDArray[np.floating]) -> BoolArray:
     return np.asarray(known & (landing >= 0) & (landing <= leftmost_from_here + 0.5))
 
 
+@plain_opencv()
 def warped_pairs() -> list[ImagePair]:
     """Each photograph against seeded, degraded perspective warps of itself."""
     pairs = []

@@ -26,6 +26,8 @@ class Instance:
         points_h: The same for `h`.
         pair: The name of the image pair; empty for other graphs.
         search_options: Options of the `search` method that the image model calls for.
+        given: What a protocol hands a method, as arguments of `match`. No seed is in `truth`.
+        ranked: Under a protocol, the nodes of `h` among which each true partner is ranked.
     """
 
     g: FloatArray | csr_array
@@ -38,6 +40,12 @@ class Instance:
     points_h: FloatArray = field(default_factory=lambda: np.empty((0, 2)))
     pair: str = ""
     search_options: dict[str, Any] = field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
+    ranked: IntArray | None = None
+
+    def is_scored(self, pairs: NDArray[np.integer]) -> BoolArray:
+        """Which of `pairs` count. A protocol leaves out seeds, and nodes with no known partner."""
+        return np.isin(pairs[:, 0], self.truth[:, 0]) | (self.ranked is None)
 
     def is_right(self, pairs: NDArray[np.integer]) -> BoolArray:
         """Which of `pairs` are true pairs."""

@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 from wcs_core.arrays import ByteArray, FloatArray
 from wcs_core.experiments.instances.described import described_pair
 from wcs_core.experiments.instances.image_set import ImagePair
+from wcs_core.experiments.instances.plain_opencv import plain_opencv
 from wcs_core.vision.features import detect_keypoints
 
 CANDIDATES = 400
@@ -14,6 +15,7 @@ CANDIDATES = 400
 CLEARANCE = 0.025
 
 
+@plain_opencv()
 def landmark_pair(
     name: str,
     grey_g: ByteArray,

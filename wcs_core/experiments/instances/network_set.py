@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wcs_core.arrays import IntArray
+from wcs_core.arrays import IntArray, Matrix
 from wcs_core.experiments.instances.instance import Instance
+from wcs_core.experiments.instances.protocol import Protocol
 
 # Larger networks stay sparse, which of the built-in methods only `search` can work with.
 MAX_DENSE_NODES = 5000
 
 
 class Sizes(NamedTuple):
-    """The nodes of each side, and the known pairs among them."""
+    """The nodes of each side, and the known pairs among them that are not given as seeds."""
 
     M: int
     N: int
@@ -41,10 +42,12 @@ class NetworkSet:
     h: sparse.csr_array
     truth: IntArray
     deleted: float = 0.0
+    protocol: Protocol | None = None
 
     @property
     def sizes(self) -> Sizes:
-        return Sizes(self.g.shape[0], self.h.shape[0], len(self.truth))
+        seeds = self.protocol.seeds if self.protocol else 0
+        return Sizes(self.g.shape[0], self.h.shape[0], len(self.truth) - seeds)
 
     @cached_property
     def digest(self) -> str:
@@ -54,12 +57,14 @@ class NetworkSet:
             for part in (graph.indptr, graph.indices, graph.data):
                 digest.update(part.astype("<f8").tobytes())
         digest.update(self.truth.astype("<i8").tobytes())
+        for part in self.protocol.content() if self.protocol else ():
+            digest.update(part)
         return digest.hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
 class GraphSet:
-    """A user's own pairs of graphs, by name."""
+    """Several pairs of graphs, by name."""
 
     pairs: Mapping[str, NetworkSet]
 
@@ -75,13 +80,19 @@ def drawn_name(x: float, run: int) -> str:
 
 
 def network_instance(network: NetworkSet, kept: float, rng: np.random.Generator) -> Instance:
-    """Keep a random share of each side's nodes, in a random order."""
+    """Keep a random share of each side's nodes, in a random order. A protocol keeps all."""
+    if network.protocol:
+        whole = network.protocol.instance(network.g, _drawn_h(network, rng), network.truth, rng)
+        if whole.given:  # Every method that takes more than two matrices takes sparse ones.
+            return whole
+        g, h = _dense_if_small(whole.g, whole.h)
+        return replace(whole, g=g, h=h)
     m, n, size = network.sizes.keeping(kept)
     lone = round(kept * len(network.truth)) - size
     common, only_g, only_h, _ = np.split(
         rng.permutation(network.truth), [size, size + lone, size + 2 * lone]
     )
-    whole_h = _without_edges(network.h, network.deleted, rng) if network.deleted else network.h
+    whole_h = _drawn_h(network, rng)
     graphs, places = [], []
     for side, (graph, own, count) in enumerate(((network.g, only_g, m), (whole_h, only_h, n))):
         unpaired = np.setdiff1d(np.arange(graph.shape[0]), network.truth[:, side])
@@ -90,15 +101,19 @@ def network_instance(network: NetworkSet, kept: float, rng: np.random.Generator)
         # Sorted, since the order in which neighbours are stored would give the old numbers away.
         graphs.append(graph[nodes[order]][:, nodes[order]].sorted_indices())
         places.append(np.argsort(order)[:size])
-    g, h = graphs if max(m, n) > MAX_DENSE_NODES else (graph.toarray() for graph in graphs)
+    g, h = _dense_if_small(*graphs)
     truth = np.column_stack(places)[np.argsort(places[0])]
     return Instance(g, h, size, cost=None, alpha=1.0, truth=truth)
 
 
-def _without_edges(
-    graph: sparse.csr_array, share: float, rng: np.random.Generator
-) -> sparse.csr_array:
-    upper = sparse.triu(graph, format="csr")
-    upper.data[rng.choice(upper.nnz, round(share * upper.nnz), replace=False)] = 0
+def _dense_if_small(g: sparse.csr_array, h: sparse.csr_array) -> tuple[Matrix, Matrix]:
+    return (g, h) if max(g.shape[0], h.shape[0]) > MAX_DENSE_NODES else (g.toarray(), h.toarray())
+
+
+def _drawn_h(network: NetworkSet, rng: np.random.Generator) -> sparse.csr_array:
+    if not network.deleted:
+        return network.h
+    upper = sparse.triu(network.h, format="csr")
+    upper.data[rng.choice(upper.nnz, round(network.deleted * upper.nnz), replace=False)] = 0
     upper.eliminate_zeros()
     return upper.maximum(upper.T).tocsr()

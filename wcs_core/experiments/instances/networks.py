@@ -2,28 +2,38 @@
 
 import csv
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
 from wcs_core.arrays import IntArray
+from wcs_core.experiments.instances import protocol_files
 from wcs_core.experiments.instances.checksums import NETWORK_CHECKSUMS
 from wcs_core.experiments.instances.downloads import Source
-from wcs_core.experiments.instances.network_set import NetworkSet, Sizes
+from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, Sizes
+from wcs_core.experiments.instances.protocol import Protocol
+
+SEEDS, NODE_LABELS, EDGE_KINDS = "seeds", "node labels", "kinds of edge"
 
 _DELETED = 0.1
 _MIRRORS = {
     "bgm": "neurodata/bgm/3cc3cac05c8de90c90ec723dd116c83ed812db45",
     "graspologic": "graspologic-org/graspologic/0aab4e0dd9a3387b0d761b4a0bb7ffd2a1a5ea25",
     "fugal": "idea-iitd/Fugal/14e614be2221dcdce3859c2157d47b22e7f9cac9",
+    "witvliet": "dwitvliet/nature2021/0646af9d25896ae660f97d462eab2d67282f5625",
+    "parrot": "zhichenz98/PARROT-WWW23/889ed1bc99aacabc4a254e2f22b3d7bfe2a01f13",
+    "gaboost": "oceaneLIU/GABoost/eb32d3d3431b945e582219cedc8f0525334c3830",
+    "rrea": "MaoXinn/RREA/2271ac33dae0baf53dfa5b7ca1955090a1567a0a",
 }
 _MIT = "The mirror has the MIT licence."
 _NO_LICENCE = (
-    "As distributed with FUGAL (Bommakanti et al., NeurIPS 2024), which states no licence: "
-    "give credit, and do not assume that you may redistribute it."
+    "The mirror states no licence: give credit, and do not assume that you may redistribute it."
 )
+_FUGAL = f"As distributed with FUGAL (Bommakanti et al., NeurIPS 2024). {_NO_LICENCE}"
+_PARROT = f"As prepared by Zeng et al. (WWW 2023). {_NO_LICENCE}"
 _SCHOOL = "data/real noise/contacts-prox-high-school-2013/contacts-prox-high-school-2013"
 
 
@@ -31,12 +41,14 @@ _SCHOOL = "data/real noise/contacts-prox-high-school-2013/contacts-prox-high-sch
 class Network:
     """A pair's sizes, which a plan needs without the data, and its reader.
 
-    `read` is given the files of `source`, in the order in which it lists them.
+    `read` is given the files of `source`, in the order in which it lists them. Of several pairs,
+    `sizes` are the largest. `gives` names what a method is handed beside the two matrices.
     """
 
     sizes: Sizes
-    read: Callable[..., NetworkSet]
+    read: Callable[..., NetworkSet | GraphSet]
     source: Source | None = None
+    gives: tuple[str, ...] = ()
 
 
 def _hemispheres(nodes: Path, edges: Path) -> NetworkSet:
@@ -101,10 +113,57 @@ def _connectome(pairs: int, stem: str, credit: str) -> Network:
 
 def _yeast(percent: int) -> Network:
     files = (f"data/real noise/MultiMagna/yeast{added}_Y2H1.txt" for added in (0, percent))
-    terms = f"Yeast protein interactions (Vijayan and Milenković, multiMAGNA++). {_NO_LICENCE}"
+    terms = f"Yeast protein interactions (Vijayan and Milenković, multiMAGNA++). {_FUGAL}"
     return Network(Sizes(1004, 1004, 1004), _two_versions, _source("fugal", terms, *files))
 
 
+def _worm_brains(seeds: int) -> Network:
+    files = (f"data/nemanode/witvliet_2020_{animal}.json" for animal in (5, 6, 7, 8))
+    terms = f"Whole brains of C. elegans (Witvliet et al., Nature 2021). {_NO_LICENCE}"
+    read, gives = partial(protocol_files.worm_brains, seeds=seeds), (SEEDS,) if seeds else ()
+    return Network(Sizes(221, 221, 218 - seeds), read, _source("witvliet", terms, *files), gives)
+
+
+def _douban(*gives: str) -> Network:
+    names = [f"{side}_{part}_file" for side in ("right", "left") for part in ("node", "edge")]
+    files = (f"dataset/douban/{name}" for name in (*names, "true_matching"))
+    terms = f"Douban's users, offline and online (Zhang and Tong, KDD 2016). {_NO_LICENCE}"
+    read = partial(protocol_files.douban, with_kinds=EDGE_KINDS in gives)
+    return Network(Sizes(1118, 3906, 1118), read, _source("gaboost", terms, *files), gives)
+
+
+# These are matched whole, and scored by Hits@k.
+PROTOCOLS = {
+    "les_miserables_3": Network(
+        Sizes(77, 77, 74), lambda: replace(_les_miserables(), protocol=Protocol(3)), gives=(SEEDS,)
+    ),
+    "worm_brains": _worm_brains(0),
+    "worm_brains_3": _worm_brains(3),
+    "phone_email": Network(
+        Sizes(1000, 1003, 800),
+        protocol_files.phone_email,
+        _source("parrot", f"Calls and e-mails. {_PARROT}", "datasets/phone-email.mat"),
+        (SEEDS,),
+    ),
+    "douban": _douban(NODE_LABELS),
+    "douban_kinds": _douban(NODE_LABELS, EDGE_KINDS),
+    "acm_dblp_venues": Network(
+        Sizes(9916, 9872, 6325),
+        protocol_files.acm_dblp_venues,
+        _source("parrot", f"Co-authors in ACM and in DBLP. {_PARROT}", "datasets/ACM-DBLP-A.mat"),
+        (NODE_LABELS,),
+    ),
+    "dbp15k_zh_en": Network(
+        Sizes(19388, 19572, 10500),
+        protocol_files.dbp15k,
+        _source(
+            "rrea",
+            f"DBP15K (Sun, Hu and Li, ISWC 2017), which is drawn from DBpedia. {_NO_LICENCE}",
+            *(f"CIKM/data/zh_en/{name}" for name in ("triples_1", "triples_2", "ref_ent_ids")),
+        ),
+        (SEEDS, EDGE_KINDS),
+    ),
+}
 NETWORKS = {
     "les_miserables": Network(Sizes(77, 77, 77), _les_miserables),
     "worm_hemispheres": _connectome(143, "herm_chem", "C. elegans (Cook et al., Nature 2019)"),
@@ -124,7 +183,7 @@ NETWORKS = {
         _two_versions,
         _source(
             "fugal",
-            f"Contacts in a high school, 2013. {_NO_LICENCE}",
+            f"Contacts in a high school, 2013. {_FUGAL}",
             f"{_SCHOOL}_100.txt",
             f"{_SCHOOL}_80.txt",
         ),
@@ -135,19 +194,18 @@ NETWORKS = {
     "arenas_90": Network(
         Sizes(1133, 1133, 1133),
         lambda path: _against_itself(_undirected(path)),
-        _source(
-            "fugal", f"The Arenas e-mail network. {_NO_LICENCE}", "data/real/arenas/in-arenas.txt"
-        ),
+        _source("fugal", f"The Arenas e-mail network. {_FUGAL}", "data/real/arenas/in-arenas.txt"),
     ),
     "acm_dblp": Network(
         Sizes(9872, 9916, 6325),
         _with_listed_pairs,
         _source(
             "fugal",
-            f"Co-authors in ACM and in DBLP. {_NO_LICENCE}",
+            f"Co-authors in ACM and in DBLP. {_FUGAL}",
             "data/real noise/ACM-DBLP/ACM.txt",
             "data/real noise/ACM-DBLP/DBLP.txt",
             "data/real noise/ACM-DBLP/pos_pairs.npy",
         ),
     ),
+    **PROTOCOLS,
 }

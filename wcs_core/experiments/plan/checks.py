@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -21,6 +22,7 @@ from wcs_core.experiments.plan.series import (
     compared_methods,
     has_trials,
     series_of,
+    withheld_from,
 )
 from wcs_core.experiments.plan.spec import SYNTHETIC, CustomCommand, InstanceSpec
 from wcs_core.experiments.plan.studies import DataSet, custom_methods, image_model_of, instances_at
@@ -31,6 +33,8 @@ from wcs_core.experiments.trials.custom.command import check_placeholders
 from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.experiments.trials.peers import PEERS
 from wcs_core.solvers.registry import METHODS
+
+logger = logging.getLogger(__name__)
 
 _BUILT_IN_SETS = (SYNTHETIC, *DATASETS, *NETWORKS)
 
@@ -62,6 +66,7 @@ def check_config(config: Config) -> None:
 
 def check_supply(config: Config, study: str, data_sets: Mapping[str, DataSet]) -> None:
     """Refuse what only the data shows: too few points in an image set, or unfit graphs."""
+    _name_sets_left_out(config, study)
     for series in series_of(config, study):
         image_set = data_sets.get(series.dataset)
         if isinstance(image_set, GraphSet):
@@ -92,6 +97,16 @@ def check_custom_calls(config: Config) -> None:
                     check_placeholders(method, options)
                 else:
                     check_call(method, options)
+
+
+def _name_sets_left_out(config: Config, study: str) -> None:
+    datasets = dict.fromkeys(series.dataset for series in series_of(config, study))
+    for method in compared_methods(config):
+        if left_out := [name for name in datasets if withheld_from(method, name)]:
+            logger.warning(
+                "%s is not run on %s: a custom method cannot be given their seeds or labels.",
+                *(method, ", ".join(left_out)),
+            )
 
 
 @contextmanager
@@ -166,6 +181,13 @@ def _check_series(config: Config, series: Series) -> None:
     for method in (*series.methods, *settings["options"], *settings["max_nodes"]):
         if method not in known:
             raise InputError(unknown("method", method, known))
+    for method in series.methods:
+        if lacking := withheld_from(method, series.dataset):
+            able = [name for name in known if not withheld_from(name, series.dataset)]
+            raise InputError(
+                f"{series.dataset!r} comes with {' and '.join(lacking)}, which {method!r} cannot "
+                f"be given; the methods that can are: {', '.join(able)}"
+            )
     for method, options in settings["options"].items():
         if built_in := METHODS.get(method) or PEERS.get(method):
             built_in.settings(options)

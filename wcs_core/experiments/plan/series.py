@@ -6,10 +6,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.errors import InputError
+from wcs_core.experiments.instances.networks import NETWORKS, PROTOCOLS, SEEDS
 from wcs_core.experiments.plan.config import Config, merge
 from wcs_core.experiments.plan.grid import Point, grid_points, network_points, unsized_points
 from wcs_core.experiments.plan.spec import SYNTHETIC
+from wcs_core.experiments.trials.peers import PEERS
+from wcs_core.solvers.registry import METHODS
 
 REPORT_STUDIES = ("trials", "scaling", "sensitivity")
 STUDIES = (*REPORT_STUDIES, "benchmark")
@@ -73,7 +76,10 @@ class Series:
     def points(self) -> list[Point]:
         """Work out its grid, or say which point is impossible."""
         if self.dataset in NETWORKS:
-            return network_points(self.settings, NETWORKS[self.dataset].sizes)
+            points = network_points(self.settings, NETWORKS[self.dataset].sizes)
+            if self.dataset in PROTOCOLS and any(point.x != 1 for point in points):
+                raise InputError(f"the protocol of {self.dataset!r} keeps every node: x must be 1")
+            return points
         if self.own_key in OWN_GRAPH_KEYS:
             return unsized_points(self.settings)
         return grid_points(self.settings)
@@ -82,6 +88,15 @@ class Series:
         """Return the methods whose size cap allows this M."""
         caps = self.settings["max_nodes"]
         return [method for method in self.methods if caps.get(method, nodes) >= nodes]
+
+
+def withheld_from(method: str, dataset: str) -> list[str]:
+    """What a data set gives its methods, and this one cannot take."""
+    if method == "search" or dataset not in NETWORKS:
+        return []
+    built_in = METHODS.get(method) or PEERS.get(method)
+    takes = [SEEDS] if built_in and built_in.honours_fixed else []
+    return [part for part in NETWORKS[dataset].gives if part not in takes]
 
 
 def key_of_own_set(config: Config, dataset: str) -> str:
@@ -106,7 +121,7 @@ def series_of(config: Config, study: str) -> Iterator[Series]:
                 on_images = dataset not in (SYNTHETIC, *NETWORKS) and own_key not in OWN_GRAPH_KEYS
                 spelt_out = (_spell_out(layer, on_images) for layer in layers)
                 settings = merge(_BUILT_IN, *spelt_out)
-                methods = tuple(m for m in _methods(config, settings) if m not in skipped)
+                methods = tuple(m for m in _methods(config, settings, dataset) if m not in skipped)
                 yield Series(study, name, dataset, variant, settings, methods, own_key)
 
 
@@ -125,12 +140,12 @@ def compared_methods(config: Config) -> list[str]:
     return list(config.get("custom_methods", {})) if "compare_with" in config else []
 
 
-def _methods(config: Config, settings: Config) -> list[str]:
+def _methods(config: Config, settings: Config, dataset: str) -> list[str]:
     listed = settings["methods"]
     if isinstance(listed, Mapping):
         listed = listed.get(settings["problem"], [])
     # A published run's lists cannot name the methods that are to be compared with it.
-    own = compared_methods(config)
+    own = [method for method in compared_methods(config) if not withheld_from(method, dataset)]
     return list(listed) if set(own) & set(listed) else [*listed, *own]
 
 

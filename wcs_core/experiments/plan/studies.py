@@ -25,26 +25,34 @@ from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.vision.image_model import MODELS, ImageModel
 
 DataSet = ImageSet | NetworkSet | GraphSet
+CustomMethods = Mapping[str, CustomMethod | CustomCommand]
 
 
 def plan(config: Config, study: str, data_sets: Mapping[str, DataSet]) -> Iterator[TrialSpec]:
     """Yield the study's trials. Those of `absent_methods` are left out."""
-    absent, compared, rows = absent_methods(config, study), compared_methods(config), set()
-    for spec in _all_trials(config, study, data_sets):
+    absent = absent_methods(config, study)
+    trials = whole_plan(config, study, data_sets, custom_methods(config))
+    yield from (spec for spec in trials if spec.method not in absent)
+
+
+def whole_plan(
+    config: Config, study: str, data_sets: Mapping[str, DataSet], custom: CustomMethods
+) -> Iterator[TrialSpec]:
+    """Yield the study's trials, whatever is installed. No file is read."""
+    compared, rows = compared_methods(config), set()
+    for spec in _all_trials(config, study, data_sets, custom):
         # Scenarios may divide one curve's methods between them, and a compared one joins each.
         if spec.method in compared:
             place = spec.problem, spec.scenario, spec.variant, spec.x
             if (row := (*place, spec.instance.digest, spec.method)) in rows:
                 continue
             rows.add(row)
-        if spec.method not in absent:
-            yield spec
+        yield spec
 
 
 def _all_trials(
-    config: Config, study: str, data_sets: Mapping[str, DataSet]
+    config: Config, study: str, data_sets: Mapping[str, DataSet], custom: CustomMethods
 ) -> Iterator[TrialSpec]:
-    custom = custom_methods(config)
     for series in series_of(config, study):
         settings = series.settings
         for point in series.points():

@@ -26,6 +26,11 @@ def _to_format_2(table: "pd.DataFrame", provenance: dict[str, Any]) -> None:
         table["method"] = table["method"].replace(_RENAMED_IN_2)
 
 
+def _to_format_3(table: "pd.DataFrame", _provenance: dict[str, Any]) -> None:
+    if "spec" in table:
+        table[["hits_at_1", "hits_at_10"]] = float("nan")
+
+
 def _renamed_spec(text: str) -> str:
     spec = json.loads(text)
     spec["method"] = _RENAMED_IN_2[spec["method"]]
@@ -54,4 +59,7 @@ def _renamed(value: Any) -> Any:
 
 
 # By the version that each one reads. They change the table and its provenance in place.
-MIGRATIONS: dict[int, Callable[["pd.DataFrame", dict[str, Any]], None]] = {1: _to_format_2}
+MIGRATIONS: dict[int, Callable[["pd.DataFrame", dict[str, Any]], None]] = {
+    1: _to_format_2,
+    2: _to_format_3,
+}

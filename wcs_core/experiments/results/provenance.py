@@ -1,6 +1,7 @@
 """Which code, packages and processor produced a result."""
 
 import json
+import os
 import platform
 import subprocess
 from collections.abc import Iterable, Mapping
@@ -34,13 +35,22 @@ _NUMERICAL = {"numpy": "NumPy", "scipy": "SciPy", "numba": "Numba"}
 
 @cache
 def environment() -> dict[str, Any]:
-    """Describe this process: `commit`, `packages` (name to version) and `cpu`."""
+    """Describe this process: `commit`, `packages` (name to version), `cpu` and `arithmetic`."""
     versions = {name: version for name in _PACKAGES if (version := package_version(name))}
     return {
         "commit": _checkout_commit() or _installed_commit() or "unknown",
         "packages": {"python": platform.python_version(), **versions},
         "cpu": _cpu_model(),
+        "arithmetic": _arithmetic(),
     }
+
+
+def rounds_as_here(worker: Mapping[str, Any]) -> bool:
+    """Whether an `environment` has this one's kind of processor and numerical libraries."""
+    here = environment()
+    return all(worker.get(key) == here[key] for key in ("cpu", "arithmetic")) and all(
+        worker["packages"].get(name) == here["packages"].get(name) for name in _NUMERICAL
+    )
 
 
 def mixed_versions(computed_on: Iterable[Mapping[str, Any]]) -> str:
@@ -85,6 +95,22 @@ def _installed_commit() -> str | None:
         return None
     commit: str | None = json.loads(origin or "{}").get("vcs_info", {}).get("commit_id")
     return commit
+
+
+def _arithmetic() -> dict[str, Any]:
+    """The code that each library has chosen for this processor, whose name may say little."""
+    import numpy as np
+    from llvmlite.binding import get_host_cpu_name
+    from threadpoolctl import threadpool_info
+
+    of_numpy = (
+        found for found in threadpool_info() if "numpy" in Path(found["filepath"]).parent.name
+    )
+    return {
+        "numba": os.environ.get("NUMBA_CPU_NAME") or get_host_cpu_name(),
+        "numpy": np.show_config("dicts").get("SIMD Extensions", {}).get("found"),
+        "blas": next((found.get("architecture") for found in of_numpy), None),
+    }
 
 
 def _cpu_model() -> str:

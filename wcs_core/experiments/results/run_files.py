@@ -11,7 +11,7 @@ from pathlib import Path
 from wcs_core.errors import InputError
 
 # Whatever else is at the top of a report folder is the user's.
-_DRAWN = ("index.html", "README.md", "figures", "tables")
+_DRAWN = ("index.html", "README.md", "pages", "figures", "tables")
 _RESULT_STEMS = ("trials", "scaling", "sensitivity", "linear_steps", "bias", "examples")
 
 

@@ -17,7 +17,7 @@ from wcs_core.experiments.results.provenance import environment
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _VERSION_KEY = b"wcs.format_version"
 _PROVENANCE_KEY = b"wcs.provenance"
 
@@ -28,7 +28,8 @@ def read_table(path: Path | str) -> tuple["pd.DataFrame", dict[str, Any]]:
     The provenance has `config`, `created`, and the `commit`, `packages` and `cpu` of the
     process that wrote the table. `computed_on` lists those three for the workers that computed
     the rows, which may be other machines or earlier runs. `borrowed`, if it is there, has the
-    `run`, `commit` and `cpu` from which the rows of its `methods` were copied.
+    `run`, `commit` and `cpu` from which the rows of its `methods` were copied. A table of trials
+    has the fingerprint of each built-in method under `code`, unless an early release wrote it.
     """
     try:
         with pq.ParquetFile(path) as file:
@@ -53,15 +54,18 @@ def write_parts(
     path: Path,
     config: Mapping[str, Any],
     computed_on: Sequence[Mapping[str, Any]],
-    borrowed: Mapping[str, Any] | None = None,
+    sources: Mapping[str, Any] | None = None,
 ) -> None:
-    """Write a table part by part, so that it never has to be in memory as a whole."""
+    """Write a table part by part, so that it never has to be in memory as a whole.
+
+    `sources` holds further entries of the provenance.
+    """
     provenance = {
         "config": config,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         **environment(),
         "computed_on": computed_on,
-        **({"borrowed": borrowed} if borrowed else {}),
+        **(sources or {}),
     }
     stamped = schema.with_metadata(
         {

@@ -4,7 +4,7 @@ A node's mass is its row or column sum of X, and its heaviness the sum of its sq
 Inliers and outliers are drawn alike, so heaviness says nothing about which nodes belong.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +31,15 @@ ZETAS = np.round(np.linspace(1, -1, 101), 2)
 
 def write_bias(output: Path, runs: int, seed: int, config: Mapping[str, Any]) -> None:
     """Write a row for each run, method and ζ."""
+    write_table(bias_table(range(runs), seed), Path(output), dict(config))
+
+
+def bias_table(runs: Iterable[int], seed: int) -> pd.DataFrame:
     rows = []
-    for run in range(runs):
+    for run in runs:
         instance = synthetic_instance(*BASE_CASE, np.random.default_rng([seed, run]))
         rows += [(run, method, *row) for method in FOLLOWED for row in along_path(instance, method)]
-    write_table(pd.DataFrame(rows, columns=COLUMNS), Path(output), dict(config))
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def along_path(instance: Instance, method: str) -> Iterator[tuple[float, ...]]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import ensure_available, load_dataset, load_network
+from wcs_core.experiments.instances.network_set import GraphSet
 from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.own_graphs import load_graph_pairs
 from wcs_core.experiments.instances.own_pairs import load_image_pairs
@@ -43,6 +44,12 @@ def load_data_sets(config: Config, names: Iterable[str], download: bool) -> dict
         except InputError as error:
             raise InputError(f"Config key `{key}.{name}`: {error}") from error
     return data_sets
+
+
+def digest_in(data_set: DataSet, pair: str) -> str | None:
+    """What an instance's `image_digest` would be today, or None if the set has lost its pair."""
+    data = data_set.pairs.get(pair) if isinstance(data_set, GraphSet) else data_set
+    return data.digest if data else None
 
 
 def _own_set(config: Config, key: str, name: str) -> DataSet:

@@ -13,19 +13,23 @@ from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
 from wcs_core.experiments.trials.trial import build_instance, solve
 from wcs_core.vision.image_model import MODELS
 
-_PHOTO_METHOD = "rlx1"
+# The small instance illustrates the problem, so it takes the solver that finds its optimum.
+SOLVED_BY = {"small": "search", "photo": "rlx1"}
 
 
 def write_examples(output: Path, seed: int) -> None:
-    """Save the first draw of each kind under the run's seed, with whatever matching is found."""
+    np.savez_compressed(output, **solved_examples(seed))
+
+
+def solved_examples(seed: int) -> dict[str, Any]:
+    """The first draw of each kind under the run's seed, with whatever matching is found."""
     small = InstanceSpec(M=5, N=6, L=4, noise=0.02, density=0.7, seed=seed)
     photo = InstanceSpec("stereo", M=30, N=35, L=25, seed=seed, image_model=asdict(MODELS["paper"]))
     image_sets = {"stereo": load_dataset("stereo", data_dir=".")}
-    arrays: dict[str, Any] = {"photo_method": _PHOTO_METHOD}
-    # The small instance illustrates the problem, so it takes the solver that finds its optimum.
-    for name, spec, method in (("small", small, "search"), ("photo", photo, _PHOTO_METHOD)):
+    arrays: dict[str, Any] = {"photo_method": SOLVED_BY["photo"]}
+    for name, spec in (("small", small), ("photo", photo)):
         instance = build_instance(spec, image_sets)
-        arrays[f"{name}_pairs"] = solve(TrialSpec(spec, method), instance).pairs
+        arrays[f"{name}_pairs"] = solve(TrialSpec(spec, SOLVED_BY[name]), instance).pairs
         for part in ("g", "h", "points_g", "points_h", "truth"):
             arrays[f"{name}_{part}"] = getattr(instance, part)
-    np.savez_compressed(output, **arrays)
+    return arrays

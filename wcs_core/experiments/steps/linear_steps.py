@@ -27,6 +27,7 @@ COLUMNS = [
     *("M", "N", "L", "run", "method", "linear_step"),
     *("step_seconds", "other_seconds", "iterations"),
 ]
+TIMED = ("rlx1", "rlx2")
 LP_SAMPLE_EVERY = 400
 
 
@@ -77,7 +78,7 @@ def write_linear_steps(
 def _rows(m: int, run: int, seed: int) -> Iterator[tuple[Any, ...]]:
     problem = size_scenario_problem(m, run, seed)
     general = {name: make_lp_step(problem, name) for name in ("highs", "highs-ipm")}
-    for method in ("rlx1", "rlx2"):
+    for method in TIMED:
         whole, iterations = time_whole_run(problem, method)
         steps = time_linear_steps(problem, method, general, LP_SAMPLE_EVERY)
         rest = max(whole / iterations - steps["exact"], 0.0)

@@ -8,7 +8,7 @@ from typing import Any
 from wcs_core.experiments.plan.spec import TrialSpec, digest_of
 from wcs_core.experiments.results.published import Comparison
 from wcs_core.experiments.results.table_format import read_table
-from wcs_core.experiments.sweep.table import RESULT_SCHEMA
+from wcs_core.experiments.sweep.table import RESULT_SCHEMA, plain_rows
 
 
 class Borrowed:
@@ -23,8 +23,7 @@ class Borrowed:
             return
         table, source = read_table(path)
         table = table[~table["method"].isin(self._own)].drop_duplicates("spec")
-        results = table[RESULT_SCHEMA.names].astype(object)
-        rows = results.where(results.notna(), None).to_dict("records")
+        rows = plain_rows(table[RESULT_SCHEMA.names])
         for spec, row in zip(map(TrialSpec.from_json, table["spec"]), rows, strict=True):
             self._rows[_task(spec)] = spec, row
         self.provenance = {

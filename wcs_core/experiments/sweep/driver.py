@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Any
 
@@ -21,7 +22,11 @@ from wcs_core.experiments.sweep.dispatch import Dispatcher, Finished
 from wcs_core.experiments.sweep.progress import Group, ProgressDisplay
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA, TrialTable
 from wcs_core.experiments.sweep.trial_process import Assignment
-from wcs_core.experiments.trials.fingerprint import code_fingerprint, runner_fingerprint
+from wcs_core.experiments.trials.fingerprint import (
+    code_fingerprint,
+    method_fingerprint,
+    runner_fingerprint,
+)
 from wcs_core.experiments.trials.trial import run_trial
 
 Runner = Callable[[TrialSpec, Mapping[str, Any]], dict[str, Any]]
@@ -77,8 +82,10 @@ def run_sweep(
                     f"Every trial failed ({computed:,} in all), most often with: "
                     f"{sweep.failures.most_common(1)[0][0]}. `wcs replay {kept}` lists them."
                 )
-            source = borrowed.provenance if borrowed else None
-            statuses = sweep.table.write(specs(), output, config, source)
+            sources: dict[str, Any] = {"code": sweep.code}
+            if borrowed and borrowed.provenance:
+                sources["borrowed"] = borrowed.provenance
+            statuses = sweep.table.write(specs(), output, config, sources)
     except KeyboardInterrupt:
         say(f"The sweep was stopped. {RESUME_HINT}")
         raise
@@ -92,6 +99,16 @@ def run_sweep(
             "status and reason, and `wcs replay` runs one again."
         )
     return SweepOutcome(total, computed, reused, statuses.total(), sweep.startup_seconds)
+
+
+def run_afresh(
+    specs: Sequence[TrialSpec], data_sets: Mapping[str, Any], cores: int, title: str
+) -> list[dict[str, Any]]:
+    """Compute each trial's result and status on this machine, using and leaving no store."""
+    with interruptible() as stopping, TemporaryDirectory() as folder:
+        sweep = _Sweep(lambda: specs, run_trial, ChunkStore(Path(folder, "store")), title, None)
+        sweep.compute(data_sets, ClusterSettings(), cores, stopping)
+    return list(sweep.table.results().to_pylist())
 
 
 class _Sweep:
@@ -115,6 +132,7 @@ class _Sweep:
         self._groups: list[Group] = []
         self._makers: dict[str, str] = {}
         self._commands: dict[str, CustomCommand] = {}
+        self.code: dict[str, str] = {}
         copied = {}
         for spec in specs():
             group = _group(spec)
@@ -126,6 +144,8 @@ class _Sweep:
             self._makers[spec.dataset] = spec.instance.maker
             if isinstance(spec.custom, CustomCommand):
                 self._commands[spec.method] = spec.custom
+            elif not spec.custom:
+                self.code[spec.method] = method_fingerprint(spec.method)
             fingerprint = code + code_fingerprint(spec.method, spec.instance.maker)
             self._keys.append(trial_key(spec.key(), fingerprint))
         self.table = TrialTable(self._keys)

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 
 from wcs_core.experiments.faults import write_failure
@@ -42,25 +43,34 @@ class TrialTable:
         self.missing.difference_update(chunk.keys)
         self._environments.add(chunk.environment)
 
+    def results(self) -> pa.Table:
+        """The result columns, in the order of the plan."""
+        results = pa.concat_tables(self._results).combine_chunks()
+        return results.take(pa.array([self._positions[key] for key in self._keys], pa.int64()))
+
     def write(
         self,
         specs: Iterable[TrialSpec],
         path: Path,
         config: Mapping[str, Any],
-        borrowed: Mapping[str, Any] | None = None,
+        sources: Mapping[str, Any] | None = None,
     ) -> Counter[str]:
         """Write a row for each spec. Return the number of rows with each status."""
-        results = pa.concat_tables(self._results).combine_chunks()
-        results = results.take(pa.array([self._positions[key] for key in self._keys], pa.int64()))
+        results = self.results()
         # Borrowed rows have no environment, nor has a trial whose worker was lost.
         computed_on = [found for text in sorted(self._environments) if (found := json.loads(text))]
         schema = pa.schema([*_LABEL_SCHEMA, *RESULT_SCHEMA])
         try:
             parts = _parts(iter(specs), results, schema)
-            write_parts(parts, schema, path, config, computed_on, borrowed)
+            write_parts(parts, schema, path, config, computed_on, sources)
         except OSError as error:
             raise write_failure(path, error) from error
         return Counter(results["status"].to_pylist())
+
+
+def plain_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A data frame's rows as Python values, with None for a missing one."""
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
 
 
 def _parts(specs: Iterator[TrialSpec], results: pa.Table, schema: pa.Schema) -> Iterator[pa.Table]:

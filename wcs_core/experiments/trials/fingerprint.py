@@ -42,9 +42,14 @@ class _Source(NamedTuple):
 @cache
 def code_fingerprint(method: str, maker: str) -> str:
     """Hash the code behind trials of `method` on instances with this `InstanceSpec.maker`."""
-    peer_version = package_version(PEERS[method].distribution) if method in PEERS else None
-    identity = repr((METHODS.get(method), peer_version))
-    return _digest([identity, *_digests(trial_files(method, maker))])
+    return _digest([_identity(method), *_digests(trial_files(method, maker))])
+
+
+@cache
+def method_fingerprint(method: str) -> str:
+    """Hash a method's own code, without that which all trials run."""
+    files = _reachable(_modules_of(method), known=_shared_files())
+    return _digest([_identity(method), *_digests(files)])
 
 
 def trial_files(method: str, maker: str) -> set[Path]:
@@ -52,14 +57,8 @@ def trial_files(method: str, maker: str) -> set[Path]:
 
     Users' own code and the loaders of data are left out: a spec holds the hash of each.
     """
-    if method in METHODS:
-        solver = [f"wcs_core.solvers.{METHODS[method].module}"]
-    elif method in PEERS:
-        solver = [f"{_TRIALS}.peers", f"{_TRIALS}.peers.{method}"]
-    else:
-        solver = [f"{_TRIALS}.custom.call", f"{_TRIALS}.custom.command"]
-    shared = _reachable([f"{_TRIALS}.trial"], skip=_CHOSEN_PER_TRIAL)
-    return shared | _reachable([*solver, f"{_INSTANCES}.{maker}"], known=shared)
+    shared = _shared_files()
+    return shared | _reachable([*_modules_of(method), f"{_INSTANCES}.{maker}"], known=shared)
 
 
 def runner_fingerprint(runner: Callable[..., Any]) -> str:
@@ -76,6 +75,23 @@ def all_code() -> str:
     ]
     loaders = _reachable(f"{_INSTANCES}.{name}" for name in ("datasets", "own_pairs", "own_graphs"))
     return _digest([*trials, *_digests(loaders)])
+
+
+def _identity(method: str) -> str:
+    peer_version = package_version(PEERS[method].distribution) if method in PEERS else None
+    return repr((METHODS.get(method), peer_version))
+
+
+def _modules_of(method: str) -> list[str]:
+    if method in METHODS:
+        return [f"wcs_core.solvers.{METHODS[method].module}"]
+    if method in PEERS:
+        return [f"{_TRIALS}.peers", f"{_TRIALS}.peers.{method}"]
+    return [f"{_TRIALS}.custom.call", f"{_TRIALS}.custom.command"]
+
+
+def _shared_files() -> set[Path]:
+    return _reachable([f"{_TRIALS}.trial"], skip=_CHOSEN_PER_TRIAL)
 
 
 def _digest(parts: Iterable[str]) -> str:

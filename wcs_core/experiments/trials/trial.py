@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from numba.core.event import install_recorder
+from numba.core.event import install_timer
+from scipy.sparse import csr_array
 
 from wcs_core.api import match
 from wcs_core.arrays import FloatArray, IntArray
@@ -28,6 +29,7 @@ from wcs_core.experiments.process_tree import Ending
 from wcs_core.experiments.trials.confidence import CONFIDENCE_COLUMNS, binned
 from wcs_core.experiments.trials.custom.call import call
 from wcs_core.experiments.trials.custom.command import run_command
+from wcs_core.experiments.trials.hits import HITS_COLUMNS, hits
 from wcs_core.experiments.trials.memory import ResidentGrowth, traced_peak
 from wcs_core.experiments.trials.usage import CpuClock, DescendantMemory
 from wcs_core.problem import objective_terms
@@ -43,11 +45,14 @@ RESULT_COLUMNS: dict[str, pa.DataType] = {
     "peak_bytes": pa.int64(),
     "pairs_found": pa.int64(),
     **CONFIDENCE_COLUMNS,
+    **HITS_COLUMNS,
 }
 
 # Tracing slows a solve, so memory is traced on a repeat, which may take about this long.
 TRACED_SECONDS = 1.0
 _WARM_UP_NODES = 16
+# Loading kernels may take this share of a time. Repeating a long solve for less is waste.
+_LOADING_SHARE = 0.02
 _warmed_up: set[str] = set()
 
 
@@ -58,13 +63,17 @@ class Answer(NamedTuple):
     iterations: int | None = None
     confidence: FloatArray | None = None
     program: Ending | None = None
+    candidates: csr_array | None = None
 
 
 def run_trial(spec: TrialSpec, data_sets: Mapping[str, Any]) -> dict[str, Any]:
     """Compute the `RESULT_COLUMNS` of a trial. `seconds` is the CPU time of the solve alone."""
     _warm_up(spec, data_sets)
     instance = build_instance(spec.instance, data_sets)
-    (pairs, iterations, confidence, _), seconds, peak = _measured_solve(spec, instance)
+    answer, seconds, peak = _measured_solve(spec, instance)
+    is_scored = instance.is_scored(answer.pairs)
+    pairs = answer.pairs[is_scored]
+    confidence = None if answer.confidence is None else answer.confidence[is_scored]
     return {
         "pair": instance.pair,
         "accuracy": instance.accuracy(pairs),
@@ -72,10 +81,11 @@ def run_trial(spec: TrialSpec, data_sets: Mapping[str, Any]) -> dict[str, Any]:
         "objective": _objective(instance, pairs) if spec.size_given else None,
         "true_objective": _objective(instance, instance.truth) if spec.size_given else None,
         "seconds": seconds,
-        "iterations": iterations,
+        "iterations": answer.iterations,
         "peak_bytes": peak,
         "pairs_found": len(pairs),
         **binned(confidence, instance.is_right(pairs)),
+        **hits(instance, pairs, answer.candidates),
     }
 
 
@@ -116,6 +126,8 @@ def solve(spec: TrialSpec, instance: Instance, time_limit: float | None = None) 
     g, h, seed = instance.g, instance.h, spec.instance.entropy() % 2**31
     size: Any = instance.size if spec.size_given else min(g.shape[0], h.shape[0])
     if spec.custom:
+        if instance.given:
+            raise InputError("a custom method cannot be given this data set's seeds or labels")
         task = instance, size, seed, spec.options
         if isinstance(spec.custom, CustomCommand):
             pairs, program = run_command(spec.custom, *task, spec.measure_memory)
@@ -124,16 +136,17 @@ def solve(spec: TrialSpec, instance: Instance, time_limit: float | None = None) 
         if spec.size_given and len(pairs) != size:
             raise InputError(f"the method returned {len(pairs)} pairs, but size is {size}")
         return Answer(pairs, program=program)
-    shared: dict[str, Any] = {"cost": instance.cost, "alpha": instance.alpha, "seed": seed}
+    given = instance.given or {"cost": instance.cost, "alpha": instance.alpha}
+    shared: dict[str, Any] = {"g": g, "h": h, "seed": seed, **given}
     if spec.method not in METHODS:
         from wcs_core.experiments.trials.peers import PEERS
 
-        return Answer(PEERS[spec.method](g, h, size, options=spec.options, **shared))
+        return Answer(PEERS[spec.method](size=size, options=spec.options, **shared))
     options = spec.options
     if spec.method == "search":
         options, size = instance.search_options | options, size if spec.size_given else "auto"
-    found = match(g, h, size, method=spec.method, options=options, time_limit=time_limit, **shared)
-    return Answer(found.pairs, found.iterations, found.confidence)
+    found = match(size=size, method=spec.method, options=options, time_limit=time_limit, **shared)
+    return Answer(found.pairs, found.iterations, found.confidence, candidates=found.candidates)
 
 
 def _measured_solve(spec: TrialSpec, instance: Instance) -> tuple[Answer, float, int | None]:
@@ -147,13 +160,14 @@ def _measured_solve(spec: TrialSpec, instance: Instance) -> tuple[Answer, float,
     for _attempt in range(2):
         growth = ResidentGrowth() if spec.measure_memory else None
         children = DescendantMemory(wanted=is_custom and spec.measure_memory)
-        with install_recorder("numba:compiler_lock") as compiling:
+        compiling: list[float] = []
+        with install_timer("numba:compiler_lock", compiling.append):
             clock = CpuClock(with_running=is_custom)
             with children:
                 answer = solve(spec, instance)
             seconds = max(clock.seconds() - children.seconds, 0.0)
         # A hard instance can need a kernel that the warm-up never reached. Then time it again.
-        if not compiling.buffer:
+        if sum(compiling) <= _LOADING_SHARE * seconds:
             break
     if growth is None:
         return answer, seconds, None

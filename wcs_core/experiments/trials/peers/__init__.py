@@ -1,7 +1,7 @@
 """Other projects' graph matchers, adapted for the benchmark. `match` does not offer them.
 
-Each entry of `PEERS` is called as ``peer(g, h, size, cost=, alpha=, seed=, options=)`` and returns
-L pairs. A peer's package is imported only when it is called.
+Each entry of `PEERS` is called as ``peer(g, h, size, cost=, alpha=, fixed=, seed=, options=)`` and
+returns L pairs. A peer's package is imported only when it is called.
 """
 
 import dataclasses
@@ -25,6 +25,7 @@ class Peer:
     name: str
     package: str  # as imported
     distribution: str  # as installed
+    honours_fixed: bool = False
 
     def is_installed(self) -> bool:
         return importlib.util.find_spec(self.package) is not None
@@ -44,6 +45,7 @@ class Peer:
         *,
         cost: Any = None,
         alpha: float | None = None,
+        fixed: Any = None,
         seed: int = 0,
         options: Mapping[str, Any] | None = None,
     ) -> IntArray:
@@ -51,7 +53,9 @@ class Peer:
             raise InputError(
                 f"peer {self.name!r} is not installed: run `pip install {self.distribution}`."
             )
-        request = make_request(g, h, size, cost, alpha)
+        request = make_request(g, h, size, cost, alpha, fixed)
+        if len(request.pair.fixed) and not self.honours_fixed:
+            raise InputError(f"peer {self.name!r} cannot honour fixed pairs.")
         if not request.problem.allowed.all():
             raise InputError(f"peer {self.name!r} cannot honour forbidden pairs (inf in cost).")
         pairs = self.load().solve(request.problem, self.settings(options), seed)
@@ -66,7 +70,7 @@ PEERS = {
         Peer("ipfp_sm", "pygmtools", "pygmtools"),
         Peer("pylibmgm", "pylibmgm", "pylibmgm"),
         Peer("pot", "ot", "POT"),
-        Peer("faq", "scipy", "scipy"),
+        Peer("faq", "scipy", "scipy", honours_fixed=True),
         Peer("acdc", "acdc", "acdc-search"),
     )
 }

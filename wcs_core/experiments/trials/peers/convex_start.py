@@ -5,9 +5,11 @@ assignment at every step and converges slowly; accelerated projected gradient ne
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from wcs_core.arrays import Float32Array, FloatArray
 
@@ -17,12 +19,21 @@ _PROJECTION_SWEEPS = 2
 _SPARSE_BELOW = 0.05
 
 
-def convex_relaxation(a: FloatArray, b: FloatArray, steps: int) -> FloatArray:
-    """A doubly stochastic P that nearly minimises ‖AP − PB‖², for graphs of one size."""
-    n = len(a)
-    gradient = _gradient(a, b)
+def convex_relaxation(a: FloatArray, b: FloatArray, steps: int, seeds: int = 0) -> FloatArray:
+    """A doubly stochastic P that nearly minimises ‖AP − PB‖², for graphs of one size.
+
+    The first `seeds` nodes are matched in order, and are left out of the result.
+    """
+    n, whole = len(a) - seeds, _gradient(a, b)
+
+    def gradient(plan: Float32Array, seed_mass: float = 1.0) -> Float32Array:
+        if not seeds:
+            return whole(plan)
+        corner = seed_mass * np.eye(seeds, dtype=np.float32)
+        return whole(block_diag(corner, plan))[seeds:, seeds:]
+
     plan = np.full((n, n), 1 / n, dtype=np.float32)
-    curvature = _CURVATURE_MARGIN * _largest_eigenvalue(gradient, n)
+    curvature = _CURVATURE_MARGIN * _largest_eigenvalue(partial(gradient, seed_mass=0.0), n)
     ahead = plan
     shifts = np.zeros((1, n), dtype=np.float32), np.zeros((n, 1), dtype=np.float32)
     for step in range(steps if curvature else 0):

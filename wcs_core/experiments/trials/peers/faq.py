@@ -1,7 +1,7 @@
 """Fast approximate quadratic assignment (Vogelstein et al., 2015), as implemented by SciPy.
 
 It maximises the sum of products of matched weights over permutations. The smaller graph is
-padded with lone nodes.
+padded with lone nodes. With fixed pairs it is seeded graph matching (Fishkind et al., 2019).
 """
 
 from collections.abc import Callable
@@ -54,7 +54,7 @@ class Options:
 
 def solve(problem: Problem, options: Options, seed: int) -> IntArray:
     a, b = square_graphs(problem, options)
-    return best_shared(problem, a, b, permutation(a, b, options))
+    return best_shared(problem, a, b, permutation(a, b, options, problem.fixed))
 
 
 def square_graphs(problem: Problem, options: Options) -> tuple[FloatArray, FloatArray]:
@@ -67,13 +67,22 @@ def square_graphs(problem: Problem, options: Options) -> tuple[FloatArray, Float
     return a, b
 
 
-def permutation(a: FloatArray, b: FloatArray, options: Options) -> IntArray:
+def permutation(
+    a: FloatArray, b: FloatArray, options: Options, fixed: IntArray | None = None
+) -> IntArray:
     """FAQ's partner in `b` for each node of `a`."""
+    fixed = np.empty((0, 2), np.int64) if fixed is None else fixed
     settings: dict[str, object] = {"maximize": True, "maxiter": options.maxiter, "tol": options.tol}
-    if options.start != "barycenter":
-        settings["P0"] = relaxed = convex_relaxation(a, b, options.convex_steps)
+    settings["partial_match"] = fixed
+    if options.start != "barycenter" and len(fixed) < len(a):
+        # SciPy's start covers the free nodes, in rising order.
+        orders = (np.r_[nodes, np.setdiff1d(np.arange(len(a)), nodes)] for nodes in fixed.T)
+        first, second = (g[np.ix_(order, order)] for g, order in zip((a, b), orders, strict=True))
+        settings["P0"] = relaxed = convex_relaxation(
+            first, second, options.convex_steps, len(fixed)
+        )
         if options.start == "rounded":
-            settings["P0"] = np.eye(len(a))[linear_sum_assignment(relaxed, maximize=True)[1]]
+            settings["P0"] = np.eye(len(relaxed))[linear_sum_assignment(relaxed, maximize=True)[1]]
     return np.asarray(quadratic_assignment(a, b, method="faq", options=settings).col_ind)
 
 
@@ -84,6 +93,7 @@ def best_shared(problem: Problem, a: FloatArray, b: FloatArray, partner: IntArra
     shared = np.minimum(a[:m, :m], b[np.ix_(partner, partner)])
     shared += shared.T
     support = shared.sum(axis=1)
+    support[problem.fixed[:, 0]] = np.finfo(float).max
     for _ in range(m - problem.size):
         weakest = support.argmin()
         support -= shared[weakest]

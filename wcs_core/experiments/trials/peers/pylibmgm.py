@@ -1,5 +1,6 @@
 """Fusion moves (Hutschenreiter et al., 2021), as implemented by pylibmgm, minimising −xᵀKx."""
 
+import ctypes
 from collections import deque
 from dataclasses import dataclass
 
@@ -44,7 +45,10 @@ def solve(problem: Problem, options: Options, seed: int) -> IntArray:
     # There is no call that adds many edges at once; this is the fastest loop over the one there is.
     deque(map(model.add_edge, first.tolist(), second.tolist(), (-2 * k[first, second]).tolist()), 0)
     if len(first):
-        pylibmgm.QAPSolver.libmpopt_seed = seed % 2**31
+        seed = seed % 2**31 or 2**31 - 1  # It takes 0 for no seed.
+        pylibmgm.QAPSolver.libmpopt_seed = seed
+        # Its QPBO draws from C's rand(), whose state is otherwise left by the solves before.
+        ctypes.CDLL(None).srand(seed)
         solver = pylibmgm.QAPSolver(model)
         solver.run_settings.greedy_generations = options.greedy_generations
     else:
