@@ -7,7 +7,6 @@ from wcs_core.analysis import sensitivity
 from wcs_core.analysis.claims.evidence import difference
 from wcs_core.analysis.claims.verdicts import NOT_TESTED, judge_claims, overall_verdict
 from wcs_core.analysis.complexity import fit_all
-from wcs_core.analysis.report.fairness import ordering_callouts
 from wcs_core.analysis.results import Results
 
 POINT = {"noise": (0.05,)}
@@ -120,20 +119,22 @@ def test_many_failures_withhold_the_verdict(make_trials):
     assert (row["verdict"], row["failed"], row["units"]) == ("inconclusive", 6, 14)
 
 
-def test_a_claim_whose_statements_disagree_is_mixed():
-    assert overall_verdict(["contradicted"] * 2) == "contradicted"
-    assert overall_verdict(["reproduced", "inconclusive"]) == "mixed"
-    assert overall_verdict(["reproduced", "contradicted"]) == "mixed"
+@pytest.mark.parametrize(
+    ("verdicts", "effect", "overall"),
+    [
+        (["contradicted", "contradicted"], 0.1, "contradicted"),
+        (["reproduced", "inconclusive"], 0.1, "partly reproduced"),
+        (["reproduced", "contradicted", "inconclusive"], 0.1, "mixed"),
+        (["inconclusive"], np.nan, "not tested"),
+    ],
+)
+def test_a_claims_verdict_follows_from_its_statements(verdicts, effect, overall):
+    assert overall_verdict(pd.DataFrame({"verdict": verdicts, "effect": effect})) == overall
 
 
-def test_each_statement_has_its_kind_and_later_tests_are_marked(tables):
+def test_other_means_and_later_tests_are_marked(tables):
     claims = judge(tables)
-    numbers = claims.groupby("basis")["number"].agg(set).to_dict()
-    assert numbers == {
-        "like for like": {1, 4, 5, 8, 10},
-        "a reading of ours": {2, 3, 8, 11},
-        "other software or data": {4, 6, 7, 9},
-    }
+    assert set(claims.loc[claims["rests_on"] != "", "number"]) == {6, 7, 9}
     assert set(claims.loc[claims["added_later"], "number"]) == {6, 11}
 
 
@@ -152,21 +153,23 @@ def test_hgm_and_our_methods_enter_no_verdict(make_trials):
     assert claims.at["11:rlx1", "trials"] == 24
 
 
-def test_a_reversal_stands_beside_its_verdict_and_leaves_the_headline(tables, make_trials):
+def test_only_a_verdict_that_a_reading_reverses_depends_on_one(tables, make_trials):
     turned = make_trials(12, POINT, variant="directed=true")
     turned.loc[turned["method"] == "rlx2", "accuracy"] += 0.2
-    flat = make_trials(12, {"size": (20, 30, 40)}, variant="outlier_share=fixed")
+    flat = make_trials(12, {"size": (20, 30, 40)}, methods=("sm",), variant="outlier_share=fixed")
     flat["accuracy"] = 0.5 + 0.001 * flat["x"] * (-1.0) ** flat["run"]
     study = pd.concat([make_trials(12, POINT), turned, flat])
     main = judge_claims(tables["trials"], [])
     claims = sensitivity.with_turns(main, sensitivity.sensitivity_table(study, main))
     seen = claims.set_index("id")[["basis", "turns"]].replace("\xa0", " ", regex=True)
-    assert list(seen.loc["4:rlx1"]) == ["a reading of ours", "contradicted under directed=true †"]
-    assert list(seen.loc["1:size"]) == ["like for like", "inconclusive under outlier_share=fixed †"]
-    assert list(seen.loc["5:rlx1"]) == ["like for like", ""]
+    assert list(seen.loc["4:rlx1"]) == [sensitivity.DEPENDS, "contradicted under directed=true †"]
+    doubt = "inconclusive under outlier_share=fixed †"
+    assert list(seen.loc["1:size"]) == [sensitivity.UNCONFIRMED, doubt]
+    assert list(seen.loc["3:rlx1"]) == [sensitivity.SAME, ""]
+    assert list(seen.loc["2:density"]) == [sensitivity.NOT_RETESTED, ""]
 
 
-def test_sensitivity_finds_the_reading_that_gives_the_papers_ordering(tables):
+def test_sensitivity_finds_the_verdicts_that_a_reading_reverses(tables):
     study = tables["sensitivity"]
     table = sensitivity.sensitivity_table(study, judge_claims(tables["trials"], []))
     turned = table[table["reversed"]]
@@ -175,6 +178,3 @@ def test_sensitivity_finds_the_reading_that_gives_the_papers_ordering(tables):
         ("dzeta=0.05", "5:rlx1"),
         ("dzeta=0.05", "11:rlx1"),
     }
-    assert "is reproduced under dzeta=0.05" in next(ordering_callouts(study, table)).lead
-    others = table[table["variant"] != "dzeta=0.05"]
-    assert "is not reproduced" in next(ordering_callouts(study, others)).lead

@@ -62,4 +62,4 @@ def test_a_method_that_always_fails_is_reported_with_its_reason(trials, results_
     assert next(b for b in blocks if isinstance(b, Callout)).lead == "18 trials failed."
     assert next(b for b in blocks if isinstance(b, Table)).rows == [["mine", "error", "Boom", "18"]]
     assert len(sweeps({"trials": broken}).axes) == 2
-    assert not differences(custom.paired_table({"trials": broken})).axes
+    assert differences(custom.paired_table({"trials": broken})) is None

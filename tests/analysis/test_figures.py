@@ -3,7 +3,7 @@ import pytest
 
 from wcs_core.analysis.complexity import fit_all
 from wcs_core.analysis.figures import examples, sweeps
-from wcs_core.analysis.figures.style import figure_style, look_of, notice, save_figure
+from wcs_core.analysis.figures.style import figure_style, look_of, new_figure, save_figure
 from wcs_core.analysis.results import load_results
 from wcs_core.analysis.summary import summarise
 from wcs_core.analysis.vocabulary import METHODS
@@ -50,7 +50,9 @@ def test_figure2_shows_the_instances_objective(results):
 def test_saved_files_are_the_same_each_time(tmp_path):
     for stem in "ab":
         with figure_style():
-            save_figure(notice(r"$\nosuchcommand$"), tmp_path, stem)
+            figure = new_figure(2, 1)
+            figure.suptitle(r"$\nosuchcommand$")
+            save_figure(figure, tmp_path, stem)
     for extension in ("png", "pdf"):
         assert (tmp_path / f"a.{extension}").read_bytes() == (
             tmp_path / f"b.{extension}"

@@ -6,7 +6,7 @@ from wcs_core.analysis.figures.networks import calibration, network_accuracy
 from wcs_core.analysis.report.blocks import Callout, Paragraph, Table
 from wcs_core.analysis.report.networks import networks_part
 from wcs_core.analysis.results import load_results
-from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.experiments.instances.networks import NETWORKS, PROTOCOLS
 
 STATED = {
     "confidence_pairs": [0, 0, 0, 0, 0, 40, 0, 0, 0, 50],
@@ -36,14 +36,57 @@ def trials(make_trials, write_results, tmp_path_factory):
     return load_results(folder, "benchmark").benchmark
 
 
+@pytest.fixture(scope="module")
+def ranked(make_trials, write_results, tmp_path_factory):
+    def case(dataset, **hits):
+        rows = make_trials(3, {"noise": (0,)}, methods=tuple(hits), dataset=dataset)
+        rows[["hits_at_1", "hits_at_10"]] = [hits[method] for method in rows["method"]]
+        return rows.assign(x=1, size_given=False, accuracy=0.1, seconds=2.0)
+
+    cases = [
+        case("dbp15k_zh_en", search=(0.82, 0.94)),
+        case("worm_brains", search=(0.4, 0.9), faq=(0.8, float("nan"))),
+    ]
+    folder = write_results(tmp_path_factory.mktemp("ranked"), {"benchmark": pd.concat(cases)})
+    return load_results(folder, "benchmark").benchmark
+
+
 def test_every_network_is_described():
     assert networks.NETWORKS.keys() == NETWORKS.keys()
+    assert networks.PROTOCOLS.keys() == PROTOCOLS.keys()
+
+
+def test_protocols_have_a_table_of_their_own_and_every_lead_over_search_is_named(ranked):
+    blocks = list(networks_part(ranked))
+    (table,) = (block for block in blocks if isinstance(block, Table))
+    assert [[row[0], *row[3:7]] for row in table.rows] == [
+        ["Worm brains", "search", "3", "0.400", "0.900"],
+        ["", "FAQ", "3", "0.800", "–"],
+        ["DBP15K zh–en", "search", "3", "0.820", "0.940"],
+        ["", "RREA (published)", "–", "0.715", "0.929"],
+        ["", "RREA, semi-supervised (published)", "–", "0.801", "0.948"],
+    ]
+    assert table.rows[0][2] == "tuning"
+    (callout,) = (block for block in blocks if isinstance(block, Callout))
+    assert callout.text == (
+        "FAQ on Worm brains, by 0.400 in Hits@1; "
+        "RREA, semi-supervised on DBP15K zh–en, by 0.008 in Hits@10."
+    )
+    assert network_accuracy(networks.case_table(ranked)) is None
+
+
+def test_a_protocol_on_which_search_fails_says_so(ranked):
+    broken = ranked.copy()
+    lost = ["accuracy", "seconds", "hits_at_1", "hits_at_10"]
+    broken.loc[broken["method"] == "search", ["status", *lost]] = "error", None, None, None, None
+    (table,) = (block for block in networks_part(broken) if isinstance(block, Table))
+    assert table.rows[0][3:6] == ["search", "0, and 3 failed", "–"]
 
 
 def test_cases_have_their_precision_role_and_published_figures(trials):
     table = networks.case_table(trials).query("method == 'search'").set_index("case")
     assert list(table.index[:4]) == ["Yeast 5%", "Yeast 25%", "Yeast 5%, 80% of nodes", "ACM–DBLP"]
-    assert list(table["role"][:4]) == ["tuning", networks.SHARES_G, "tuning", "held out"]
+    assert list(table["role"][:4]) == ["tuning", networks.SHARES_G, "tuning", networks.TIMED]
     assert list(table["sure_precision"]) == [0.96, 1, 0.8, 0.2, 0.9]
     assert set(table["sure_pairs"]) == {50}
     assert table.at["Yeast 5%", "precision"] == pytest.approx(68 / 90)

@@ -9,14 +9,12 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from wcs_core.analysis import names
 from wcs_core.cli.main import app
-from wcs_core.experiments.bundle import workflow_root
 from wcs_core.experiments.results.table_format import read_table
 
 TRIALS = Path("results/tiny/trials.parquet")
 REPORT = Path("reports/tiny")
-ANALYSIS = {"draw", "draw_benchmark", "write_report"}
+ANALYSIS = {"draw", "write_report"}
 NOTICE = "reports/tiny/ holds a published report"
 
 
@@ -46,9 +44,9 @@ def test_a_run_writes_its_table_figures_and_report(finished):
     assert provenance["config"]["seed"] == 1
     assert "data_dir" not in provenance["config"]
     assert set(pd.read_csv(finished / REPORT / "tables/summary.csv")["runs"]) == {2}
-    for stem in (*names.FIGURES, *names.BENCHMARK_FIGURES):
+    for stem in ("story", "figure1", "figure3", "figure5", "benchmark_accuracy"):
         assert (finished / REPORT / f"figures/{stem}.png").read_bytes().startswith(b"\x89PNG")
-    assert "benchmark_accuracy" in (finished / REPORT / "README.md").read_text(encoding="utf-8")
+    assert "benchmark_accuracy" in (finished / REPORT / "pages/benchmark.md").read_text("utf-8")
     assert (read_table(finished / "results/tiny/benchmark.parquet")[0]["peak_bytes"] > 0).all()
 
 
@@ -74,7 +72,8 @@ def test_a_second_run_does_nothing_and_builds_no_conda_environment(finished, sna
 
 def test_snakemakes_own_report_has_the_captions(finished, snakemake, tmp_path):
     snakemake(finished, "--report", tmp_path / "report.html")
-    assert "substitutes" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "substitutes" in page and "tables/claims.csv" in page
 
 
 def test_figure_code_only_redraws_and_solver_code_reruns(finished, snakemake, checkout):
@@ -110,7 +109,8 @@ def test_nothing_of_a_published_report_stays_beside_a_new_one(finished, snakemak
     said = snakemake(tmp_path, "benchmark")
     assert said.index(NOTICE) < said.index("benchmark.parquet")
     left = {path.stem for path in (tmp_path / REPORT).rglob("*.*")}
-    assert left == {*names.BENCHMARK_TABLES, *names.BENCHMARK_FIGURES, "index", "README"}
+    assert {stem for stem in left if not stem.startswith("benchmark")} == {"index", "README"}
+    assert "benchmark_accuracy" in left
     assert not (tmp_path / TRIALS).exists()
 
 
@@ -180,9 +180,3 @@ def test_an_executor_that_would_submit_the_steps_is_refused(snakemake, tmp_path)
     said = snakemake(tmp_path, "--executor", "batch", "--jobs", "2", succeeds=False)
     assert "Each sweep submits its own batch jobs" in said
     assert not (tmp_path / "results").exists()
-
-
-def test_every_table_and_figure_has_a_caption():
-    stems = {*names.TABLES, *names.CLAIM_TABLES, *names.BENCHMARK_TABLES}
-    stems |= {*names.FIGURES, *names.BENCHMARK_FIGURES}
-    assert stems <= {path.stem for path in workflow_root().glob("workflow/report/*.rst")}

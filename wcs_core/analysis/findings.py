@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from wcs_core.analysis import sensitivity
-from wcs_core.analysis.accuracy import accuracy_table
+from wcs_core.analysis.accuracy import POOLED, accuracy_table
 from wcs_core.analysis.bias import bias_table
 from wcs_core.analysis.claims.verdicts import judge_claims
 from wcs_core.analysis.complexity import Fit, fit_all
-from wcs_core.analysis.results import Results
+from wcs_core.analysis.results import Results, select
 from wcs_core.analysis.summary import summarise
+from wcs_core.analysis.tuning import tuning_table
+from wcs_core.analysis.vocabulary import SYNTHETIC
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,15 @@ class Findings:
     fits: list[Fit]
     claims: pd.DataFrame
     readings: pd.DataFrame
+    by_reading: pd.DataFrame
+    tuning: pd.DataFrame
     bias: pd.DataFrame
+
+    @property
+    def pooled(self) -> pd.DataFrame:
+        """Accuracy and time over the synthetic WCS sweeps, by method."""
+        rows = select(self.accuracy, dataset=SYNTHETIC, problem="wcs", scope=POOLED)
+        return rows.set_index("method")
 
 
 def findings_of(results: Results) -> Findings:
@@ -34,5 +44,7 @@ def findings_of(results: Results) -> Findings:
         fits=fits,
         claims=sensitivity.with_turns(claims, readings),
         readings=readings,
+        by_reading=sensitivity.accuracy_by_variant(results.sensitivity),
+        tuning=tuning_table(results.sensitivity),
         bias=bias_table(results.bias),
     )

@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from wcs_core.analysis.benchmark import CASE, group_name
+from wcs_core.analysis.protocols import HELD_OUT, PROTOCOLS, TIMED, TUNING
 from wcs_core.analysis.results import select, succeeded
 from wcs_core.analysis.summary import summarise
 from wcs_core.problem import SURE
 
-TUNING, HELD_OUT, SHARES_G = "tuning", "held out", "held out, but shares G with yeast 5%"
+SHARES_G = "held out, but shares G with yeast 5%"
 FULL, PARTIAL, UNLISTED = "full overlap", "partial overlap", "truth incomplete"
-NOT_NETWORKS = "other graphs"
-KINDS = (FULL, PARTIAL, UNLISTED, NOT_NETWORKS)
+PROTOCOL, NOT_NETWORKS = "published protocol", "other graphs"
+KINDS = (FULL, PARTIAL, UNLISTED, PROTOCOL, NOT_NETWORKS)
+PLAIN_NETWORKS = (FULL, PARTIAL, UNLISTED)
 
 
 class ReportedNetwork(NamedTuple):
@@ -33,8 +35,9 @@ NETWORKS = {
     "yeast_25": ReportedNetwork("Yeast 25%", SHARES_G),
     "high_school_80": ReportedNetwork("High school", HELD_OUT),
     "arenas_90": ReportedNetwork("Arenas", HELD_OUT),
-    "acm_dblp": ReportedNetwork("ACM–DBLP", HELD_OUT, is_truth_complete=False),
+    "acm_dblp": ReportedNetwork("ACM–DBLP", TIMED, is_truth_complete=False),
     "les_miserables": ReportedNetwork("Les Misérables", HELD_OUT),
+    **{name: ReportedNetwork(one.label, one.role) for name, one in PROTOCOLS.items()},
 }
 # Other people's accuracies on the whole pairs. docs/data.md says where each was read.
 PUBLISHED = {
@@ -45,11 +48,12 @@ PUBLISHED = {
     "yeast_25": {"FAQ, convex start": 0.761, "FUGAL": 0.686},
 }
 
+_HITS = ("hits_at_1", "hits_at_10")
 _BIN_SUMS = {"pairs": "confidence_pairs", "stated": "confidence_sum", "right": "confidence_right"}
 _CASE_COLUMNS = [
     *(*CASE, "case", "kind", "role", "method", "M", "N", "L", "runs", "failed"),
     *("accuracy", "accuracy_low", "accuracy_high", "seconds", "pairs_found", "precision"),
-    *("sure_pairs", "sure_precision", "published"),
+    *("sure_pairs", "sure_precision", *_HITS, "published"),
 ]
 _BIN_COLUMNS = [*CASE, "case", "kind", "method", "from", *_BIN_SUMS]
 
@@ -65,8 +69,9 @@ def case_table(benchmark: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame(columns=_CASE_COLUMNS)
     keys = [*CASE, "method"]
     table = summarise(trials, by_variant=True).set_index(keys)
-    table["pairs_found"] = succeeded(trials).groupby(keys)["pairs_found"].mean()
-    table["precision"] = table["accuracy"] * table["L"] / table["pairs_found"]
+    solved = succeeded(trials.assign(right=trials["accuracy"] * trials["L"]))
+    table = table.join(solved.groupby(keys)[["right", "pairs_found", *_HITS]].mean())
+    table["precision"] = table["right"] / table["pairs_found"]
     bins = confidence_table(benchmark)
     sure = bins[bins["from"] >= SURE].groupby(keys)[["pairs", "right"]].sum().astype(float)
     table["sure_pairs"] = sure["pairs"].reindex(table.index) / table["runs"]
@@ -97,7 +102,9 @@ def confidence_table(benchmark: pd.DataFrame) -> pd.DataFrame:
 
 
 def published(dataset: str, kept: float) -> dict[str, float]:
-    """The published accuracies on a case, by method."""
+    """The published accuracies on a case, by method. Under a protocol they are Hits@1."""
+    if dataset in PROTOCOLS:
+        return {name: hits.at_1 for name, hits in PROTOCOLS[dataset].cited.items()}
     return PUBLISHED.get(dataset, {}) if kept == 1 else {}
 
 
@@ -114,6 +121,7 @@ def _described(table: pd.DataFrame) -> pd.DataFrame:
         name = network.label + (f", {row.x:.0%} of nodes" if row.x < 1 else "")
         name += f" ({row.variant})" if needs_variant else ""
         kind = UNLISTED if not network.is_truth_complete else FULL if row.x == 1 else PARTIAL
+        kind = PROTOCOL if row.dataset in PROTOCOLS else kind
         described.append((name, kind, network.role, list(NETWORKS).index(row.dataset)))
     table[["case", "kind", "role", "place"]] = pd.DataFrame(described, index=table.index)
     table["kind_place"] = table["kind"].map(KINDS.index)

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 DEFAULT = "default"
+UNTUNED = {"affinity=edges": "untuned (authors' lab)", "affinity=all": "untuned (all pairs)"}
+"""The readings that take our tuning away from the baselines, with their labels."""
 
 
 class Reading(NamedTuple):
@@ -19,23 +21,28 @@ READINGS = {
     "max_steps=100": Reading("more Frank–Wolfe steps"),
     "weight_scale=0.1": Reading("smaller weights"),
     "weight_scale=10": Reading("larger weights"),
-    "affinity=edges": Reading("the untuned affinity of the authors' lab, on pairs of edges"),
-    "affinity=all": Reading("an untuned affinity on all pairs of nodes"),
+    "affinity=edges": Reading("the untuned edge affinity of the authors' lab"),
+    "affinity=all": Reading("an untuned affinity on all node pairs"),
     "edges=shortest": Reading("graphs that keep their shortest edges"),
     "edge_scale=0.1": Reading("less weight on an image's edges"),
     "edge_scale=10": Reading("more weight on an image's edges"),
     "balance=false": Reading("an image's edges and labels left unbalanced"),
-    "outlier_range=2.5": Reading("far outliers, as the authors' lab draws them", True),
+    "outlier_range=2.5": Reading("the far outliers of the authors' lab", True),
     "directed=true": Reading("directed graphs", True),
-    "outlier_share=fixed": Reading("a sweep of size at a fixed share of outliers", True),
+    "outlier_share=fixed": Reading("a fixed share of outliers", True),
 }
 SETS_ADDED_LATER = ("house",)
 """The image sets that joined the study after results had been seen."""
 
 
-def described(variant: str) -> str:
-    """A reading as a phrase: its meaning if that is known, and its name."""
-    return f"{READINGS[variant].meaning} ({variant})" if variant in READINGS else variant
+def described(variant: str, *, later: bool = False) -> str:
+    """A reading as a phrase: its meaning if that is known, or else its name."""
+    text = READINGS[variant].meaning if variant in READINGS else variant
+    return marked(text, later=later or is_added_later(variant))
+
+
+def every_reading(count: int) -> str:
+    return {1: "the one reading", 2: "both readings"}.get(count, f"all {count} readings")
 
 
 def is_added_later(variant: str) -> bool:

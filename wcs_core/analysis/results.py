@@ -19,7 +19,7 @@ _TRIAL_TYPES = {
         ("dataset", "problem", "scenario", "method", "variant", "instance", "pair", "status"), "str"
     ),
     **dict.fromkeys(("x", "noise", "density", "accuracy", "objective", "true_objective"), "float"),
-    **dict.fromkeys(("seconds", "iterations", "peak_bytes"), "float"),
+    **dict.fromkeys(("seconds", "iterations", "peak_bytes", "hits_at_1", "hits_at_10"), "float"),
     **dict.fromkeys(("run", "M", "N", "L"), "int"),
     "timing_only": "bool",
     "size_given": "bool",

@@ -2,28 +2,22 @@
 
 import pandas as pd
 
-from wcs_core.analysis.claims.statement import (
-    IMAGE_CLAIM,
-    LIKE_FOR_LIKE,
-    OUR_READING,
-)
-from wcs_core.analysis.claims.verdicts import (
-    CONTRADICTED,
-    INCONCLUSIVE,
-    REPRODUCED,
-    judge_reading,
-)
+from wcs_core.analysis.claims.statement import IMAGES
+from wcs_core.analysis.claims.verdicts import INCONCLUSIVE, judge_reading
 from wcs_core.analysis.readings import DEFAULT, SETS_ADDED_LATER, is_added_later, marked
-from wcs_core.analysis.results import distinct, scored, select, succeeded
-from wcs_core.analysis.vocabulary import PAPER_METHODS, SYNTHETIC, listing
+from wcs_core.analysis.results import scored, select, succeeded
+from wcs_core.analysis.vocabulary import listing
 
-ORDERING = ("3:rlx1", "3:rlx2", "4:rlx1", "5:rlx1", "5:rlx2")
-"""The statements that make up the paper's ordering of the methods on synthetic WCS."""
+# How a verdict stands under the readings.
+SAME = "same under every reading"
+DEPENDS = "depends on a reading"
+UNCONFIRMED = "not confirmed by every reading"
+NOT_RETESTED = "not retested"
 
 _COLUMNS = [
     *("variant", "id", "number", "claim", "verdict", "default_verdict", "changed", "reversed"),
     *("measure", "effect", "effect_low", "effect_high", "holds_if", "p_adjusted", "units", "note"),
-    "added_later",
+    *("added_later", "topic"),
 ]
 
 
@@ -42,7 +36,7 @@ def sensitivity_table(study: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame
     ).dropna(subset=["effect"])
     table["added_later"] |= table["variant"].map(is_added_later).astype(bool)
     table["added_later"] |= table["id"].str.startswith(
-        tuple(f"{IMAGE_CLAIM}:{name}-" for name in SETS_ADDED_LATER)
+        tuple(f"{IMAGES.number}:{name}-" for name in SETS_ADDED_LATER)
     )
     judged = [claims.dropna(subset=["effect"]), select(table, variant=DEFAULT)]
     defaults = pd.concat(judged).set_index("id")["verdict"].to_dict()
@@ -58,26 +52,38 @@ def sensitivity_table(study: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame
     return table[_COLUMNS].reset_index(drop=True)
 
 
-def with_turns(claims: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
-    """The claims, with the readings that give a statement another firm verdict in `turns`.
+def retests(claims: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
+    """The readings' verdicts on those of the judged statements that some other reading judges.
 
-    A statement that some reading reverses depends on ours, and so is not like for like.
+    `differs` marks a verdict other than the main study's, and `opposed` its opposite. `turns` marks
+    an opposite that the reading brings about: the study's own default does not share it.
     """
-    main = readings["id"].map(claims.set_index("id")["verdict"])
-    other = readings[readings["changed"].astype(bool) & (readings["verdict"] != main)]
-    # A doubt is news only where nothing else in the study tests the statement.
-    is_only_test = ~other["id"].isin(select(readings, variant=DEFAULT)["id"])
-    other = other[(other["verdict"] != INCONCLUSIVE) | (is_only_test & other["p_adjusted"].notna())]
-    turns: dict[str, list[str]] = {}
-    for (name, verdict), rows in other.groupby(["id", "verdict"]):
-        labels = (marked(row.variant, later=row.added_later) for row in rows.itertuples())
-        turns.setdefault(name, []).append(f"{verdict} under {listing(labels)}")
-    is_reversed = claims["id"].isin(other.loc[other["verdict"] != INCONCLUSIVE, "id"])
-    is_reversed &= (claims["verdict"] != INCONCLUSIVE) & (claims["basis"] == LIKE_FOR_LIKE)
-    return claims.assign(
-        basis=claims["basis"].mask(is_reversed, OUR_READING),
-        turns=["; ".join(turns.get(name, [])) for name in claims["id"]],
+    main = claims.dropna(subset="p_adjusted").set_index("id")["verdict"]
+    rows = select(readings.dropna(subset="p_adjusted"), id=list(main.index))
+    rows = select(rows, id=list(rows.loc[rows["variant"] != DEFAULT, "id"]))
+    first = main.reindex(rows["id"]).to_numpy()
+    differs = rows["verdict"] != first
+    opposed = differs & (rows["verdict"] != INCONCLUSIVE) & (first != INCONCLUSIVE)
+    return rows.assign(
+        differs=differs, opposed=opposed, turns=opposed & rows["changed"].astype(bool)
     )
+
+
+def with_turns(claims: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
+    """The claims, with how each statement stands under the readings, and its other verdicts."""
+    tried = retests(claims, readings)
+    standings = [_standing(select(tried, id=name)) for name in claims["id"]]
+    return claims.join(pd.DataFrame(standings, columns=["basis", "readings", "turns"]))
+
+
+def _standing(tried: pd.DataFrame) -> tuple[str, int, str]:
+    others = [
+        f"{verdict} under "
+        + listing(marked(row.variant, later=row.added_later) for row in rows.itertuples())
+        for verdict, rows in select(tried, differs=True).groupby("verdict")
+    ]
+    basis = DEPENDS if tried["turns"].any() else UNCONFIRMED if others else SAME
+    return basis if len(tried) else NOT_RETESTED, len(tried), "; ".join(others)
 
 
 def variants(study: pd.DataFrame) -> list[str]:
@@ -90,30 +96,3 @@ def accuracy_by_variant(study: pd.DataFrame) -> pd.DataFrame:
     rows = scored(succeeded(study)).drop_duplicates(["variant", "problem", "instance", "method"])
     groups = rows.groupby(["dataset", "problem", "variant", "method"], sort=False)
     return groups["accuracy"].mean().reset_index()
-
-
-def readings_with_paper_ordering(table: pd.DataFrame) -> list[str]:
-    """The readings under which every statement of the paper's ordering is reproduced."""
-    held = select(table, id=ORDERING, verdict=REPRODUCED).groupby("variant", sort=False).size()
-    return list(held.index[held == len(ORDERING)])
-
-
-def readings_not_against_paper_ordering(table: pd.DataFrame) -> list[str]:
-    """The readings that test the whole ordering and contradict no part of it."""
-    judged = select(table, id=ORDERING).dropna(subset=["p_adjusted"])
-    standing = judged[judged["verdict"] != CONTRADICTED].groupby("variant", sort=False).size()
-    return list(standing.index[standing == len(ORDERING)])
-
-
-def readings_with_image_claim(table: pd.DataFrame) -> list[str]:
-    """The readings under which every tested statement about images is reproduced."""
-    rows = select(table, number=IMAGE_CLAIM)
-    held = (rows["verdict"] == REPRODUCED).groupby(rows["variant"], sort=False).all()
-    return list(held.index[held])
-
-
-def most_accurate_method(study: pd.DataFrame, variant: str) -> tuple[str, float]:
-    """The paper's method with the highest synthetic WCS accuracy under a reading."""
-    rows = select(study, variant=variant, dataset=SYNTHETIC, problem="wcs", method=PAPER_METHODS)
-    means = distinct(scored(succeeded(rows))).groupby("method")["accuracy"].mean()
-    return str(means.idxmax()), float(means.max())

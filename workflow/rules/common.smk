@@ -1,6 +1,5 @@
 from snakemake.utils import min_version
 
-from wcs_core.analysis import names
 from wcs_core.experiments.bundle import workflow_root
 from wcs_core.experiments.plan.series import (
     OWN_GRAPH_KEYS,
@@ -46,32 +45,8 @@ def sweep_trigger(wildcards):
     return study_trigger(config, wildcards.study)
 
 
-def captioned(path, category):
-    caption = workflow_root() / "workflow" / "report" / f"{path.stem}.rst"
-    return report(
-        str(path), caption=str(caption), category=category, labels={"file": path.name}
-    )
-
-
-def tables(stems):
-    return [
-        captioned(RUN.report / "tables" / f"{stem}.csv", "Tables") for stem in stems
-    ]
-
-
-def figures(stems):
-    paths = [
-        RUN.report / "figures" / f"{stem}.{suffix}"
-        for stem in stems
-        for suffix in names.FIGURE_FORMATS
-    ]
-    return [
-        captioned(path, "Figures") if path.suffix == ".png" else path for path in paths
-    ]
-
-
-def pages():
-    return [captioned(RUN.report / "index.html", "Report"), RUN.report / "README.md"]
+def report_category(wildcards):
+    return {"html": "Report", "png": "Figures", "csv": "Tables"}[wildcards.suffix]
 
 
 def covered_results(wildcards):
@@ -89,10 +64,4 @@ def covered_results(wildcards):
 
 def whole_report(wildcards):
     """Name the results too, so that a committed report never passes for a finished run."""
-    results = covered_results(wildcards)
-    files = [*results, RUN.draft]
-    if REPRODUCES and STUDY_RESULTS[0] in results:
-        files += rules.write_report.output
-    if BENCHMARK_RESULTS in results:
-        files += rules.draw_benchmark.output
-    return files
+    return [*covered_results(wildcards), RUN.draft, *rules.write_report.output]

@@ -3,7 +3,13 @@ rule draw:
     input:
         covered_results,
     output:
-        directory(RUN.draft),
+        report(
+            directory(RUN.draft),
+            patterns=["{name}.{suffix,html|png|csv}"],
+            caption=str(workflow_root() / "workflow" / "report" / "caption.rst"),
+            category=report_category,
+            labels={"file": "{name}.{suffix}"},
+        ),
     log:
         LOGS / "draw.log",
     localrule: True
@@ -19,12 +25,11 @@ rule draw:
 # Both of these put the whole draft in the report's place. With every core, they take turns.
 rule write_report:
     input:
-        STUDY_RESULTS,
+        covered_results,
         RUN.draft,
     output:
-        pages() if REPRODUCES else [],
-        tables(names.TABLES + names.CLAIM_TABLES),
-        figures(names.FIGURES),
+        RUN.report / "index.html",
+        RUN.report / "README.md",
     log:
         LOGS / "write_report.log",
     localrule: True
@@ -37,16 +42,17 @@ rule write_report:
         STEP
 
 
-rule draw_benchmark:
+rule report_file:
+    """Any one figure, table or linked page. Which of them a run has is known once it is drawn."""
     input:
-        BENCHMARK_RESULTS,
+        covered_results,
         RUN.draft,
     output:
-        [] if REPRODUCES else pages(),
-        tables(names.BENCHMARK_TABLES),
-        figures(names.BENCHMARK_FIGURES),
+        RUN.report / "{folder}" / "{file}",
     log:
-        LOGS / "draw_benchmark.log",
+        LOGS / "{folder}" / "{file}.log",
+    wildcard_constraints:
+        folder="figures|tables|pages",
     localrule: True
     conda:
         ENVIRONMENT
@@ -58,7 +64,7 @@ rule draw_benchmark:
 
 
 # A report is only ever written whole, whichever part of it is asked for.
-for part in ("write_tables", "judge_claims", "draw_figures"):
+for part in ("write_tables", "judge_claims", "draw_figures", "draw_benchmark"):
 
     rule:
         name:

@@ -6,17 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from wcs_core.analysis.claims import evidence
-from wcs_core.analysis.claims.statement import (
-    COMPARABLE,
-    HEADLINES,
-    LIKE_FOR_LIKE,
-    NEGATIVE,
-    OTHER_MEANS,
-    OUR_READING,
-    POSITIVE,
-    Statement,
-)
+from wcs_core.analysis.claims import evidence, statement
+from wcs_core.analysis.claims.statement import COMPARABLE, NEGATIVE, POSITIVE, Claim, Statement
 from wcs_core.analysis.results import image_sets, select
 from wcs_core.analysis.vocabulary import (
     AFFINITY_BASELINES,
@@ -49,20 +40,20 @@ def statements(trials: pd.DataFrame) -> Iterator[Statement]:
 def _trends(wcs: pd.DataFrame) -> Iterator[Statement]:
     for scenario in ("noise", "size", "outliers"):
         yield Statement(
-            1,
+            statement.TRENDS,
             scenario,
             f"Accuracy falls with {scenario}",
-            LIKE_FOR_LIKE,
+            scenario,
             "t test over runs of the fitted change across the sweep, pooled over methods",
             NEGATIVE,
             evidence.trend(select(wcs, scenario=scenario), WCS_METHODS, "accuracy"),
         )
     (near_low, near_high), (sparse, dense) = evidence.NEAR_HALF, evidence.FAR_FROM_HALF
     yield Statement(
-        2,
+        statement.DENSITY,
         "density",
-        HEADLINES[2],
-        OUR_READING,  # The paper does not say which edges a sparse graph keeps.
+        statement.DENSITY.headline,
+        "density",
         f"t tests over runs of accuracy at densities {near_low} to {near_high} minus that at each "
         f"density up to {sparse} or from {dense}, pooled over methods",
         POSITIVE,
@@ -70,12 +61,12 @@ def _trends(wcs: pd.DataFrame) -> Iterator[Statement]:
     )
 
 
-def _compare(rows: pd.DataFrame, number: int, method: str, relation: str, other: str) -> Statement:
+def _compare(rows: pd.DataFrame, claim: Claim, method: str, relation: str, other: str) -> Statement:
     return Statement(
-        number,
+        claim,
         method,
         f"{method_label(method)} {relation} {method_label(other)}",
-        OUR_READING if other in BASELINES else LIKE_FOR_LIKE,
+        method_label(method),
         _PAIRED,
         _RELATIONS[relation],
         evidence.difference(rows, method, [other]),
@@ -84,30 +75,32 @@ def _compare(rows: pd.DataFrame, number: int, method: str, relation: str, other:
 
 def _ordering(wcs: pd.DataFrame) -> Iterator[Statement]:
     for method in ("rlx1", "rlx2"):
-        yield _compare(wcs, 3, method, "is better than or comparable to", "pgm")
-    yield _compare(wcs, 3, "rlx1f", "is comparable to", "pgm")
-    yield _compare(wcs, 4, "rlx1", "beats", "rlx2")
+        yield _compare(wcs, statement.MAIN, method, "is better than or comparable to", "pgm")
+    yield _compare(wcs, statement.FAST_FORM, "rlx1f", "is comparable to", "pgm")
+    yield replace(_compare(wcs, statement.RELAXATIONS, "rlx1", "beats", "rlx2"), topic="accuracy")
     for method in ("rlx1", "rlx2"):
-        yield _compare(wcs, 5, method, "beats", f"{method}f")
+        yield _compare(wcs, statement.EXACT_STEP, method, "beats", f"{method}f")
     found = evidence.difference(wcs, "rlx1", [name for name in WCS_METHODS if name != "rlx1"])
-    yield Statement(11, "rlx1", "RLX1 beats all the others", OUR_READING, _PAIRED, POSITIVE, found)
-    yield _compare(wcs, 11, "rlx2", "is comparable to", "pgm")
+    text = "RLX1 beats all the others"
+    yield Statement(statement.JOURNAL, "rlx1", text, "RLX1", _PAIRED, POSITIVE, found)
+    yield _compare(wcs, statement.JOURNAL, "rlx2", "is comparable to", "pgm")
 
 
 def _part_in_whole(synthetic: pd.DataFrame) -> Iterator[Statement]:
     for piw_method, wcs_method in [*((m, m) for m in AFFINITY_BASELINES), ("piw", "rlx1")]:
         rival = "" if piw_method == wcs_method else f"{method_label(wcs_method)} "
         yield Statement(
-            8,
+            statement.EASIER,
             piw_method,
             f"{method_label(piw_method)} does better on part-in-whole than {rival}on WCS",
-            OUR_READING if piw_method in BASELINES else LIKE_FOR_LIKE,
+            "the baselines" if piw_method in BASELINES else "OUR against RLX1",
             "t test over runs of the difference between the two problems' pooled accuracies",
             POSITIVE,
             evidence.part_in_whole_advantage(synthetic, piw_method, wcs_method),
+            method=piw_method,
         )
     piw = select(synthetic, problem="piw")
-    pooled = _compare(piw, 8, "piw", "beats", "epf")
+    pooled = _compare(piw, statement.AGAINST_EPF, "piw", "beats", "epf")
     remark = evidence.where_ahead(piw, "piw", "epf")
     yield replace(pooled, part="epf", evidence=replace(pooled.evidence, remark=remark))
 
@@ -121,12 +114,13 @@ def _images(trials: pd.DataFrame) -> Iterator[Statement]:
         for method in (*PROPOSED, "piw"):
             problem = "piw" if method == "piw" else "wcs"
             yield Statement(
-                9,
+                statement.IMAGES,
                 f"{name}-{method}",
                 f"On the {name} images, {method_label(method)} {relation} every baseline",
-                OTHER_MEANS,
+                f"the {name} images",
                 "Paired t tests over image pairs of the accuracy difference from each baseline, "
                 "pooled over the sweeps",
                 _RELATIONS[relation],
                 evidence.difference(select(rows, problem=problem), method, BASELINES),
+                method=method,
             )

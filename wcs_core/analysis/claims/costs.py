@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from wcs_core.analysis import complexity
-from wcs_core.analysis.claims import evidence
+from wcs_core.analysis.claims import evidence, statement
 from wcs_core.analysis.claims.evidence import Evidence
 from wcs_core.analysis.claims.statement import (
-    LIKE_FOR_LIKE,
     NEGATIVE,
-    OTHER_MEANS,
     POSITIVE,
     SLOPE_TOLERANCE,
     STABLE,
@@ -49,10 +47,10 @@ def relative_cost(trials: pd.DataFrame) -> Statement:
     """The one statement about cost that needs no sweep."""
     wcs = select(trials, dataset=SYNTHETIC, problem="wcs")
     return Statement(
-        4,
+        statement.RELAXATIONS,
         "time",
         "RLX1 costs less than RLX2",
-        OTHER_MEANS,
+        "cost",
         "Paired t test over runs of the log time ratio, pooled over all distinct instances",
         NEGATIVE,
         evidence.difference(wcs, "rlx1", ["rlx2"], "seconds"),
@@ -63,26 +61,32 @@ def relative_cost(trials: pd.DataFrame) -> Statement:
 def _time_trends(rows: pd.DataFrame, method: str) -> Iterator[Statement]:
     for scenario in ("noise", "outliers"):
         yield Statement(
-            6,
+            statement.TIME_TRENDS,
             f"{method}-{scenario}",
             f"The time of {method_label(method)} is stable in {scenario}",
-            OTHER_MEANS,
+            scenario,
             "t tests over runs of the log time at each point minus its mean over the sweep",
             (-math.log(STABLE), math.log(STABLE)),
             evidence.departures_from_mean(select(rows, scenario=scenario), [method]),
             "time ratio",
+            method,
         )
     for scenario in ("size", "density"):
         yield Statement(
-            6,
+            statement.TIME_TRENDS,
             f"{method}-{scenario}",
             f"The time of {method_label(method)} grows with {scenario}",
-            OTHER_MEANS,
+            scenario,
             "t test over runs of the fitted change in log time across the sweep",
             POSITIVE,
             evidence.trend(select(rows, scenario=scenario), [method], "seconds"),
             "time ratio",
+            method,
         )
+
+
+def _family(method: str) -> str:
+    return "the paper's methods" if method in PROPOSED else "the baselines"
 
 
 def _slope_evidence(fit: Fit | None, failed: int = 0) -> Evidence:
@@ -99,26 +103,28 @@ def _time_slopes(wcs: pd.DataFrame, fits: list[Fit]) -> Iterator[Statement]:
         has_slope = f"has slope {slope} ± {SLOPE_TOLERANCE}"
         failed = int((select(sweep, method=method)["status"] != "ok").sum())
         yield Statement(
-            7,
+            statement.TIME_SLOPES,
             method,
             f"The time of {method_label(method)} {has_slope}",
-            OTHER_MEANS,
+            _family(method),
             "t tests on the log-log slope of measured mean time against M",
             holds,
             _slope_evidence(find_fit(fits, complexity.PAPER_RANGE, method), failed),
             "slope",
+            method,
         )
         if method in ("rlx1", "rlx2"):
             fit = find_fit(fits, complexity.ESTIMATED_PAPER_RANGE, method, complexity.GENERAL_LP)
             yield Statement(
-                7,
+                statement.TIME_SLOPES,
                 f"{method}-lp",
                 f"The estimated time of {method_label(method)} with a general LP {has_slope}",
-                OTHER_MEANS,
+                "the estimates with a general LP",
                 "t tests on the log-log slope of sampled step time times step count, against M",
                 holds,
                 _slope_evidence(fit),
                 "slope",
+                method,
             )
 
 
@@ -129,12 +135,13 @@ def _storage(fits: list[Fit]) -> Iterator[Statement]:
         else:
             order, holds = "grows as M²N²", (4 - SLOPE_TOLERANCE, 4 + SLOPE_TOLERANCE)
         yield Statement(
-            10,
+            statement.STORAGE,
             method,
             f"The storage of {method_label(method)} {order}",
-            LIKE_FOR_LIKE,
+            _family(method),
             "t tests on the log-log slope of mean peak memory against sqrt(MN)",
             holds,
             _slope_evidence(find_fit(fits, complexity.MEMORY, method)),
             "slope",
+            method,
         )

@@ -1,24 +1,23 @@
 """Turn claims and their evidence into verdicts, corrected for the number of tests."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from wcs_core.analysis.claims import accuracy, costs
 from wcs_core.analysis.claims.evidence import MIN_UNITS
-from wcs_core.analysis.claims.statement import ADDED_LATER, HEADLINES, Statement
+from wcs_core.analysis.claims.statement import CLAIMS, Claim, Statement
 from wcs_core.analysis.complexity import Fit
-from wcs_core.analysis.results import POINT, scored, succeeded
+from wcs_core.analysis.results import POINT, scored, select, succeeded
 from wcs_core.analysis.statistics import LEVEL, Estimate, holm
-from wcs_core.analysis.vocabulary import WCS_METHODS, counted
+from wcs_core.analysis.vocabulary import counted
 
 REPRODUCED = "reproduced"
 CONTRADICTED = "contradicted"
 INCONCLUSIVE = "inconclusive"
 VERDICTS = (REPRODUCED, CONTRADICTED, INCONCLUSIVE)
-MIXED = "mixed"
+UNTESTED = "not tested"
 
 MAX_FAILED_SHARE = 0.1
 """With more failures than this, the trials that finished may be the easy ones."""
@@ -43,7 +42,7 @@ def judge_reading(trials: pd.DataFrame) -> pd.DataFrame:
 
 def _judge(statements: list[Statement], trials: pd.DataFrame) -> pd.DataFrame:
     runs = runs_per_point(trials)
-    statements.sort(key=lambda statement: statement.number)
+    statements.sort(key=lambda statement: statement.claim.number)
     table = pd.DataFrame([_test(statement, runs) for statement in statements])
     tested = table["p_value"].notna()
     table.loc[tested, "p_adjusted"] = holm(table.loc[tested, "p_value"])
@@ -51,30 +50,25 @@ def _judge(statements: list[Statement], trials: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def overall_verdict(verdicts: Iterable[str]) -> str:
-    """The verdict on a claim: that of its statements if they agree, and otherwise mixed."""
-    found = set(verdicts)
-    return found.pop() if len(found) == 1 else MIXED
+def by_claim(claims: pd.DataFrame) -> dict[Claim, pd.DataFrame]:
+    """Each claim's statements, the main claim first."""
+    return {claim: select(claims, headline=claim.headline) for claim in CLAIMS}
 
 
-def tally(claims: pd.DataFrame) -> str:
-    """The count of each verdict, as in "2 reproduced, 1 contradicted"."""
-    counts = claims["verdict"].value_counts()
-    return ", ".join(f"{counts[name]} {name}" for name in VERDICTS if name in counts) or "none"
+def overall_verdict(statements: pd.DataFrame) -> str:
+    """The verdict on a claim, from those on its statements."""
+    if statements["effect"].isna().all():
+        return UNTESTED
+    verdicts = set(statements["verdict"])
+    firm = verdicts - {INCONCLUSIVE}
+    if len(verdicts) == 1:
+        return verdicts.pop()
+    return f"partly {firm.pop()}" if len(firm) == 1 else "mixed"
 
 
-def in_brief(claims: pd.DataFrame) -> list[str]:
-    """The statements' words, with a claim's headline in place of one for each WCS method."""
-    texts = []
-    for number, rows in claims.groupby("number"):
-        is_whole = set(rows["id"]) == {f"{number}:{method}" for method in WCS_METHODS}
-        texts += [HEADLINES[number]] if is_whole else list(rows["claim"])
-    return texts
-
-
-def _test(claim: Statement, runs: int) -> dict[str, Any]:
+def _test(statement: Statement, runs: int) -> dict[str, Any]:
     """One row, whose verdict is the way the evidence leans before any correction."""
-    evidence, (low, high) = claim.evidence, claim.holds
+    evidence, (low, high) = statement.evidence, statement.holds
     estimates = evidence.estimates or {"": Estimate()}
     # Support must come from every estimate, while any one can refute, at the price of their number.
     p_holds = max(estimate.p_inside(low, high) for estimate in estimates.values())
@@ -82,26 +76,29 @@ def _test(claim: Statement, runs: int) -> dict[str, Any]:
     weakest = max(estimates, key=lambda name: _closeness_to_failing(estimates[name], low, high))
     estimate = estimates[weakest]
 
-    obstacle = _obstacle(claim, runs)
+    obstacle = _obstacle(statement, runs)
     notes = [obstacle, evidence.remark]
     if len(estimates) > 1:
         notes.append(f"Least favourable of {len(estimates)}: {weakest}.")
     if math.isfinite(high - low) and (estimate.value > high or estimate.value < low):
         notes.append(f"{'Above' if estimate.value > high else 'Below'} the claimed range.")
-    shown = math.exp if claim.measure == "time ratio" else float
+    shown = math.exp if statement.measure == "time ratio" else float
     return {
-        "id": f"{claim.number}:{claim.part}",
-        "number": claim.number,
-        "claim": claim.text,
-        "basis": claim.basis,
-        "added_later": claim.number in ADDED_LATER,
+        "id": f"{statement.claim.number}:{statement.part}",
+        "number": statement.claim.number,
+        "claim": statement.text,
+        "headline": statement.claim.headline,
+        "topic": statement.topic,
+        "method": statement.method,
+        "rests_on": statement.claim.rests_on,
+        "added_later": statement.claim.added_later,
         "verdict": REPRODUCED if p_holds < p_fails else CONTRADICTED,
-        "measure": claim.measure,
+        "measure": statement.measure,
         "effect": shown(estimate.value),
         "effect_low": shown(estimate.interval[0]),
         "effect_high": shown(estimate.interval[1]),
-        "holds_if": _describe_range(claim),
-        "test": claim.test,
+        "holds_if": _describe_range(statement),
+        "test": statement.test,
         # Doubled, because either direction can give a verdict.
         "p_value": math.nan if obstacle else min(1.0, 2 * min(p_holds, p_fails)),
         "p_adjusted": math.nan,
@@ -118,9 +115,9 @@ def _closeness_to_failing(estimate: Estimate, low: float, high: float) -> tuple[
     return -estimate.p_outside(low, high), max(low - estimate.value, estimate.value - high)
 
 
-def _obstacle(claim: Statement, runs: int) -> str:
-    """Why the claim cannot be judged, or nothing if it can."""
-    evidence = claim.evidence
+def _obstacle(statement: Statement, runs: int) -> str:
+    """Why the statement cannot be judged, or nothing if it can."""
+    evidence = statement.evidence
     if evidence.failed > MAX_FAILED_SHARE * evidence.trials:
         return f"Too many failures to judge: {counted(evidence.failed, 'trial')}."
     if not evidence.estimates:
@@ -136,10 +133,10 @@ def _obstacle(claim: Statement, runs: int) -> str:
     return ""
 
 
-def _describe_range(claim: Statement) -> str:
-    low, high = (math.exp(b) if claim.measure == "time ratio" else b for b in claim.holds)
-    if math.isinf(claim.holds[0]):
+def _describe_range(statement: Statement) -> str:
+    low, high = (math.exp(b) if statement.measure == "time ratio" else b for b in statement.holds)
+    if math.isinf(statement.holds[0]):
         return f"below {high:.3g}"
-    if math.isinf(claim.holds[1]):
+    if math.isinf(statement.holds[1]):
         return f"above {low:.3g}"
     return f"between {low:.3g} and {high:.3g}"

@@ -8,17 +8,17 @@ from matplotlib.figure import Figure
 
 from wcs_core.analysis.benchmark import group_name
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import look_of, method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import look_of, method_legend, new_figure
 
 GROUP = ["variant", "dataset", "problem", "scenario"]
 _COLUMNS = 4
 
 
-def accuracy_against_time(summary: pd.DataFrame) -> Figure:
+def accuracy_against_time(summary: pd.DataFrame) -> Figure | None:
     """A panel a group of cases: small marks are its cases, large marks their mean."""
     summary = summary[summary["accuracy"].notna() & (summary["seconds"] > 0)]
     if summary.empty:
-        return notice("No benchmark case of this run is given the size.")
+        return None
     groups = list(summary.groupby(GROUP, sort=False))
     columns = min(_COLUMNS, len(groups))
     rows = math.ceil(len(groups) / columns)
@@ -45,10 +45,10 @@ def accuracy_against_time(summary: pd.DataFrame) -> Figure:
     return figure
 
 
-def cost_against_size(summary: pd.DataFrame) -> Figure:
+def cost_against_size(summary: pd.DataFrame) -> Figure | None:
     """Time, peak memory and accuracy over one sweep of sizes."""
-    if summary.empty:
-        return notice("The benchmark has no sweep of sizes in this run.")
+    if summary["accuracy"].isna().all():
+        return None
     summary = summary.assign(x=summary["M"], megabytes=summary["peak_bytes"] / 1e6)
     figure = new_figure(12.4, 4)
     measures = {"seconds": "CPU seconds", "megabytes": "Peak memory, MB", "accuracy": "Accuracy"}

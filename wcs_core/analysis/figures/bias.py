@@ -5,8 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wcs_core.analysis.bias import MEASURES
-from wcs_core.analysis.figures.panels import mark_absent
-from wcs_core.analysis.figures.style import MUTED, look_of, method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import MUTED, look_of, method_legend, new_figure
 from wcs_core.analysis.vocabulary import method_label
 
 _CORRELATION = "Correlation of a node's mass\nwith its sum of squared weights"
@@ -17,10 +16,10 @@ _LABELS = {
 }
 
 
-def bias_along_path(table: pd.DataFrame) -> Figure:
+def bias_along_path(table: pd.DataFrame) -> Figure | None:
     """A panel for each measure of the bias table."""
     if table.empty:
-        return notice("The bias study is not in this run.")
+        return None
     figure = new_figure(12.4, 3.8)
     for axes, measure in zip(figure.subplots(1, len(MEASURES)), MEASURES, strict=True):
         draw_path(axes, table, measure)
@@ -31,9 +30,6 @@ def bias_along_path(table: pd.DataFrame) -> Figure:
 
 def draw_path(axes: Axes, table: pd.DataFrame, measure: str) -> None:
     """One measure against ζ, from the path's start on the left."""
-    if table.empty:
-        mark_absent(axes)
-        return
     for method, rows in table.groupby("method", sort=False):
         look = look_of(method)
         axes.plot(

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from wcs_core.analysis import custom
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import MUTED, look_of, method_legend, notice
+from wcs_core.analysis.figures.style import MUTED, look_of, method_legend
 from wcs_core.analysis.summary import summarise
 from wcs_core.analysis.vocabulary import (
     METHODS,
@@ -18,10 +18,8 @@ from wcs_core.analysis.vocabulary import (
     method_label,
 )
 
-_ABSENT = "This run has no custom method."
 
-
-def sweeps(studies: Mapping[str, pd.DataFrame]) -> Figure:
+def sweeps(studies: Mapping[str, pd.DataFrame]) -> Figure | None:
     """A panel for each scenario with a custom method: accuracy, or time in the scaling study."""
     drawn = [
         (group_title(study, *labels), points, "seconds" if study == "scaling" else "accuracy")
@@ -32,8 +30,8 @@ def sweeps(studies: Mapping[str, pd.DataFrame]) -> Figure:
         )
         if custom_methods(points["method"])
     ]
-    if not drawn:
-        return notice(_ABSENT)
+    if all(points[measure].isna().all() for _, points, measure in drawn):
+        return None
     figure, shape = panels.grid(len(drawn), 2.7)
     for index, (title, points, measure) in enumerate(drawn, 1):
         axes = figure.add_subplot(*shape, index)
@@ -50,11 +48,11 @@ def sweeps(studies: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
-def differences(paired: pd.DataFrame) -> Figure:
+def differences(paired: pd.DataFrame) -> Figure | None:
     """A panel a custom method and group of trials: its lead over each other method."""
     groups = paired.dropna(subset=["difference"]).groupby(["method", *custom.GROUP], sort=False)
     if not groups.ngroups:
-        return notice("No custom method of this run shares a solved instance with another method.")
+        return None
     figure, shape = panels.grid(groups.ngroups, 0.24 * groups.size().max() + 1.2)
     for index, ((method, *labels), rows) in enumerate(groups, 1):
         axes = figure.add_subplot(*shape, index)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from wcs_core.analysis import networks
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import INK, MUTED, method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import INK, MUTED, method_legend, new_figure
 from wcs_core.analysis.results import select
 
 # A rate from fewer pairs than this is mostly noise.
@@ -23,11 +23,11 @@ _PANELS = {
 }
 
 
-def network_accuracy(cases: pd.DataFrame) -> Figure:
+def network_accuracy(cases: pd.DataFrame) -> Figure | None:
     """A row a pair: each method's accuracy with its 95% interval, and its time."""
-    cases = cases[cases["kind"] != networks.NOT_NETWORKS].dropna(subset=["accuracy"])
+    cases = select(cases, kind=networks.PLAIN_NETWORKS).dropna(subset=["accuracy"])
     if cases.empty:
-        return notice("The benchmark has no real network in this run.")
+        return None
     pairs = cases.drop_duplicates("case")
     figure = new_figure(9.5, 0.42 * len(pairs) + 1.4)
     accuracy, seconds = figure.subplots(1, 2, width_ratios=[5, 2])
@@ -45,12 +45,12 @@ def network_accuracy(cases: pd.DataFrame) -> Figure:
     return figure
 
 
-def calibration(bins: pd.DataFrame) -> Figure:
+def calibration(bins: pd.DataFrame) -> Figure | None:
     """A panel a kind of overlap: the share of pairs that are right, against their confidence."""
     drawn = {title: select(bins, kind=kinds) for title, kinds in _PANELS.items()}
     drawn = {title: rows for title, rows in drawn.items() if len(rows)}
     if not drawn:
-        return notice("No trial of this run states confidences.")
+        return None
     figure = new_figure(4.2 * len(drawn), 5.4)
     row = figure.subplots(1, len(drawn), squeeze=False)[0]
     for axes, (title, rows) in zip(row, drawn.items(), strict=True):

@@ -8,18 +8,18 @@ from matplotlib.figure import Figure
 
 from wcs_core.analysis.benchmark import group_name
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import method_legend, new_figure
 from wcs_core.analysis.own_graphs import ALL_PAIRS
 from wcs_core.analysis.results import select
 
 _MOST_PAIRS = 25
 
 
-def own_graphs(table: pd.DataFrame) -> Figure:
+def own_graphs(table: pd.DataFrame) -> Figure | None:
     """A row of two panels for each data set, variant and scenario."""
     table = table.dropna(subset=["accuracy"])
     if table.empty:
-        return notice("The benchmark has no graphs of your own in this run.")
+        return None
     groups = [
         (group_name(*labels), _drawn(rows))
         for labels, rows in table.groupby(["dataset", "variant", "scenario"], sort=False)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from wcs_core.analysis import complexity
 from wcs_core.analysis.complexity import LINEAR_STEP_LABELS, Fit
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import Look, new_figure, notice
+from wcs_core.analysis.figures.style import Look, new_figure
 from wcs_core.analysis.vocabulary import beside_the_paper, in_order, method_label
 
 # The series here are linear steps, not methods, so they borrow no method's look.
@@ -20,12 +20,12 @@ _STEP_LOOKS = {
 _OTHER_STEP = Look("#777777", ".")
 
 
-def scaling_and_memory(fits: Sequence[Fit]) -> Figure:
+def scaling_and_memory(fits: Sequence[Fit]) -> Figure | None:
     """Measured time and memory above; below, the estimated time with each linear step."""
     wanted = (complexity.WIDE_RANGE, complexity.MEMORY, complexity.ESTIMATED_TIME)
     fits = [f for f in fits if f.kind in wanted and beside_the_paper([f.method])]
     if not fits:
-        return notice("The scaling study is not in this run.")
+        return None
     problem = in_order((fit.problem for fit in fits), ["wcs"])[0]
     fits = [fit for fit in fits if fit.problem == problem]
     figure = new_figure(12.4, 7)

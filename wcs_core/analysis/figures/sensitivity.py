@@ -7,14 +7,13 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from wcs_core.analysis.claims.statement import IMAGE_CLAIM
+from wcs_core.analysis.claims.statement import IMAGES
 from wcs_core.analysis.claims.verdicts import VERDICTS
 from wcs_core.analysis.figures.style import (
     INK,
     VERDICT_COLOURS,
     VERDICT_SYMBOLS,
     new_figure,
-    notice,
 )
 from wcs_core.analysis.readings import DEFAULT, reading_label
 from wcs_core.analysis.results import select
@@ -43,10 +42,10 @@ _SHORT_FORMS = {
 }
 
 
-def sensitivity_grid(accuracy: pd.DataFrame, verdicts: pd.DataFrame) -> Figure:
+def sensitivity_grid(accuracy: pd.DataFrame, verdicts: pd.DataFrame) -> Figure | None:
     """A row a reading: each method's accuracy on the left, the verdicts on the right."""
     if accuracy.empty:
-        return notice("The sensitivity study is not in this run.")
+        return None
     blocks = [
         (select(accuracy, dataset=dataset), _about(verdicts, dataset))
         for dataset in in_order(accuracy["dataset"], DATASETS)
@@ -70,9 +69,9 @@ def sensitivity_grid(accuracy: pd.DataFrame, verdicts: pd.DataFrame) -> Figure:
 
 def _about(verdicts: pd.DataFrame, dataset: str) -> pd.DataFrame:
     if dataset == SYNTHETIC:
-        return verdicts[verdicts["number"] != IMAGE_CLAIM]
+        return verdicts[verdicts["number"] != IMAGES.number]
     names = (dataset, "embedded") if dataset in EMBEDDED_SETS else (dataset,)
-    ids = [f"{IMAGE_CLAIM}:{name}-{method}" for name in names for method in (*PROPOSED, "piw")]
+    ids = [f"{IMAGES.number}:{name}-{method}" for name in names for method in (*PROPOSED, "piw")]
     return select(verdicts, id=ids)
 
 

@@ -1,95 +1,112 @@
-"""The report's first figure: what holds, what does not, why, and what works in its place."""
+"""The report's first figure: the main claim, the verdict on each claim, the cause, the repair."""
 
 import textwrap
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wcs_core.analysis.accuracy import POOLED
-from wcs_core.analysis.claims.statement import BASES, LIKE_FOR_LIKE
-from wcs_core.analysis.claims.verdicts import VERDICTS, in_brief, tally
-from wcs_core.analysis.figures import panels
+from wcs_core.analysis.claims.statement import MAIN
+from wcs_core.analysis.claims.verdicts import INCONCLUSIVE, UNTESTED, by_claim, overall_verdict
 from wcs_core.analysis.figures.bias import draw_path
-from wcs_core.analysis.figures.style import (
-    MUTED,
-    VERDICT_COLOURS,
-    VERDICT_SYMBOLS,
-    look_of,
-    new_figure,
-)
+from wcs_core.analysis.figures.style import MUTED, VERDICT_COLOURS, look_of, new_figure
+from wcs_core.analysis.findings import Findings
+from wcs_core.analysis.readings import DEFAULT, described, every_reading, marked
 from wcs_core.analysis.results import select
-from wcs_core.analysis.vocabulary import (
-    LIFTED,
-    METHODS,
-    OURS,
-    SEARCH,
-    SYNTHETIC,
-    in_order,
-    method_label,
-)
+from wcs_core.analysis.sensitivity import DEPENDS, SAME
+from wcs_core.analysis.vocabulary import IN_MAIN_CLAIM, OURS, SEARCH, SYNTHETIC, method_label
 
-# The paper's two relaxations and its two strongest baselines, beside ours.
-_IN_SWEEP = ("rlx1", "rlx2", "ga", "pgm", LIFTED)
+_TILES = VERDICT_COLOURS | {UNTESTED: VERDICT_COLOURS[INCONCLUSIVE]}
+_MIXED_TILE = "#F6E7A8"
 
 
-def story(
-    claims: pd.DataFrame, summary: pd.DataFrame, bias: pd.DataFrame, accuracy: pd.DataFrame
-) -> Figure:
-    """Four panels, in the order of the report's opening sentences."""
-    figure = new_figure(11.6, 7.8)
-    grid = figure.add_gridspec(2, 2)
-    verdicts, sweep, path, ranking = (figure.add_subfigure(grid[k]).subplots() for k in range(4))
-    _draw_verdicts(verdicts, claims)
-    points = select(summary, dataset=SYNTHETIC, problem="wcs", scenario="noise", method=_IN_SWEEP)
-    panels.draw_sweep(sweep, points, "accuracy")
-    sweep.set_ylabel("Accuracy")
-    if drawn := in_order(points.dropna(subset="accuracy")["method"], METHODS):
-        labels = [method_label(method) for method in drawn]
-        sweep.legend(sweep.lines, labels, loc="center left", bbox_to_anchor=(1, 0.5))
-    draw_path(path, bias, "correlation_g")
-    if len(bias):
-        path.legend(loc="upper left")
-    _draw_ranking(ranking, select(accuracy, dataset=SYNTHETIC, problem="wcs", scope=POOLED))
-    titles = {
-        verdicts: "(a) What holds: the paper's claims, like for like",
-        sweep: "(b) Its methods against its baselines, as noise grows",
-        path: "(c) Why: which nodes of G the path favours",
-        ranking: "(d) What works: accuracy and time over all WCS sweeps",
-    }
-    for axes, title in titles.items():
-        axes.figure.suptitle(title, x=0.01, ha="left", size=11.5, weight="bold")
+def story(found: Findings) -> Figure | None:
+    """The verdict on the main claim, over those of four panels that the run has data for."""
+    if found.claims["effect"].isna().all():
+        return None
+    panels = [
+        ("The main claim, under each reading", _draw_readings, _main_accuracies(found)),
+        ("The verdict on each claim", _draw_verdicts, found.claims),
+        ("Which nodes of G the path favours", _draw_bias, found.bias),
+        ("Accuracy and CPU time over the WCS sweeps", _draw_ranking, found.pooled),
+    ]
+    panels = [panel for panel in panels if len(panel[2])]
+    heights = [5.6, 3.7][: (len(panels) + 1) // 2]
+    figure = new_figure(12.4, sum(heights))
+    figure.set_layout_engine("constrained", h_pad=0.08)
+    figure.suptitle(textwrap.fill(_headline(found.claims), 105), size=14, weight="bold")
+    grid = figure.add_gridspec(len(heights), min(2, len(panels)), height_ratios=heights)
+    for place, (title, draw, data) in enumerate(panels):
+        panel = figure.add_subfigure(grid[place])
+        panel.suptitle(f"({'abcd'[place]}) {title}", x=0.01, ha="left", size=11.5, weight="bold")
+        draw(panel.subplots(), data)
     return figure
 
 
+def _headline(claims: pd.DataFrame) -> str:
+    rows = by_claim(claims)[MAIN]
+    text = f"The paper's main claim, that {MAIN.headline}: {overall_verdict(rows)}"
+    if set(rows["basis"]) == {SAME}:
+        return f"{text} under {every_reading(rows['readings'].min())}"
+    return f"{text}, but it {DEPENDS}" if DEPENDS in set(rows["basis"]) else text
+
+
+def _main_accuracies(found: Findings) -> pd.DataFrame:
+    """A column a method of the main claim. A row for the main study, then one a reading."""
+    rows = select(found.by_reading, dataset=SYNTHETIC, problem="wcs")
+    table = rows.pivot(index="variant", columns="method", values="accuracy")
+    order = sorted(rows["variant"].unique(), key=lambda variant: variant != DEFAULT)
+    pooled = found.pooled["accuracy"].to_frame("Our runs of the paper's sweeps").T
+    table = pd.concat([pooled, table.loc[order].rename(index=described)])
+    return table.filter(IN_MAIN_CLAIM).dropna(thresh=2)
+
+
+def _draw_readings(axes: Axes, table: pd.DataFrame) -> None:
+    places = range(len(table))
+    axes.hlines(places, table.min(axis=1), table.max(axis=1), color="#CCCCCC", linewidth=2)
+    for method in table:
+        marks: dict[str, Any] = look_of(method).line() | {"linestyle": "", "markersize": 7.5}
+        # RLX2's square would hide RLX1's disc.
+        layer = 3 if method == "rlx1" else 2
+        axes.plot(table[method], places, label=method_label(method), zorder=layer, **marks)
+    axes.set_yticks(places, table.index, size=9)
+    axes.get_yticklabels()[0].set_fontweight("bold")
+    axes.set(xlim=(-0.02, 1.03), ylim=(len(table) - 0.5, -0.5), xlabel="Mean accuracy")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=3, handlelength=1)
+
+
 def _draw_verdicts(axes: Axes, claims: pd.DataFrame) -> None:
-    alike = select(claims, basis=LIKE_FOR_LIKE)
-    lines = [(v, text) for v in VERDICTS for text in in_brief(select(alike, verdict=v))]
-    axes.set(xlim=(0, 1), ylim=(len(lines) + 2.2, -0.7))
+    groups = by_claim(claims)
+    axes.set(xlim=(0, 1), ylim=(len(groups) - 0.5, -0.5))
     axes.set_axis_off()
-    for row, (verdict, text) in enumerate(lines):
-        tile = {"boxstyle": "round,pad=0.2", "color": VERDICT_COLOURS[verdict]}
-        label = f"{VERDICT_SYMBOLS[verdict]} {verdict}"
-        axes.text(0.1, row, label, ha="center", va="center", size=9, bbox=tile)
-        axes.text(0.23, row, textwrap.fill(text, 62), va="center", size=9.5, linespacing=1.0)
-    apart = [f"On {basis}: {tally(select(claims, basis=basis))}" for basis in BASES[1:]]
-    text = "\n".join(["Counted apart, as they rest on more than the paper's text:", *apart])
-    axes.text(0, len(lines) - 0.1, text, va="top", size=9, color=MUTED, linespacing=1.4)
+    for place, (claim, rows) in enumerate(groups.items()):
+        verdict = overall_verdict(rows)
+        tile = {"boxstyle": "round,pad=0.25", "color": _TILES.get(verdict, _MIXED_TILE)}
+        axes.text(0.12, place, verdict, ha="center", va="center", size=8.5, bbox=tile)
+        limits = [DEPENDS] * (DEPENDS in set(rows["basis"]))
+        limits += [f"tested with {claim.rests_on}"] * bool(claim.rests_on)
+        text = marked(claim.headline, later=claim.added_later)
+        weight = "bold" if claim == MAIN else "normal"
+        axes.text(0.24, place - 0.16 * bool(limits), text, va="center", size=9, weight=weight)
+        axes.text(0.24, place + 0.24, "; ".join(limits), va="center", size=8, color=MUTED)
 
 
-def _draw_ranking(axes: Axes, rows: pd.DataFrame) -> None:
-    if rows.empty:
-        panels.mark_absent(axes)
-        return
-    rows = rows.sort_values("accuracy", kind="stable")
+def _draw_bias(axes: Axes, table: pd.DataFrame) -> None:
+    draw_path(axes, table, "correlation_g")
+    axes.legend(loc="upper left")
+
+
+def _draw_ranking(axes: Axes, pooled: pd.DataFrame) -> None:
+    rows = pooled.sort_values("accuracy", kind="stable")
     places = range(len(rows))
-    axes.barh(places, rows["accuracy"], 0.7, color=[look_of(m).colour for m in rows["method"]])
+    axes.barh(places, rows["accuracy"], 0.7, color=[look_of(m).colour for m in rows.index])
     for place, row in zip(places, rows.itertuples(), strict=True):
         text = f"{row.accuracy:.2f} in {1000 * row.seconds:,.0f} ms"
         axes.text(row.accuracy + 0.015, place, text, va="center", size=9)
-    names = [f"{SEARCH} (ours)" if m == SEARCH else method_label(m) for m in rows["method"]]
+    names = [f"{SEARCH} (ours)" if m == SEARCH else method_label(m) for m in rows.index]
     axes.set_yticks(places, names)
-    for label, method in zip(axes.get_yticklabels(), rows["method"], strict=True):
+    for label, method in zip(axes.get_yticklabels(), rows.index, strict=True):
         label.set_fontweight("bold" if method in OURS else "normal")
     axes.set(xlim=(0, 1.27), xticks=[0, 0.25, 0.5, 0.75, 1], xlabel="Mean accuracy")
     axes.grid(visible=False, axis="y")

@@ -108,13 +108,6 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=_DOTS_PER_INCH, layout="constrained")
 
 
-def notice(text: str) -> Figure:
-    """Stands in for a figure whose trials are not part of the run."""
-    figure = new_figure(6, 0.8)
-    figure.text(0.5, 0.5, text, ha="center", va="center", color=MUTED)
-    return figure
-
-
 def method_legend(
     figure: Figure | SubFigure, methods: Iterable[str], extra: Iterable[Line2D] = ()
 ) -> None:
@@ -131,7 +124,7 @@ def method_legend(
 
 def save_figure(figure: Figure, folder: Path, stem: str) -> None:
     """Write every format, with no date inside, so that equal tables give equal files."""
-    folder.mkdir(parents=True, exist_ok=True)
+    (folder / stem).parent.mkdir(parents=True, exist_ok=True)
     for extension in FIGURE_FORMATS:
         metadata = {"CreationDate": None} if extension == "pdf" else {}
         figure.savefig(folder / f"{stem}.{extension}", dpi=_DOTS_PER_INCH, metadata=metadata)

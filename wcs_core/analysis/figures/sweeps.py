@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from wcs_core.analysis.complexity import PAPER_RANGE, Fit
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import INK, method_legend, new_figure, notice
+from wcs_core.analysis.figures.style import INK, method_legend, new_figure
 from wcs_core.analysis.objective import BEST_OF_ALL
 from wcs_core.analysis.results import image_sets, select
 from wcs_core.analysis.vocabulary import (
@@ -28,19 +28,19 @@ _IMAGE_SCENARIOS = ("size", "outliers")
 _TRUTH: dict[str, Any] = {"color": "#F0E442", "linewidth": 9, "alpha": 0.8, "zorder": 1}
 
 
-def synthetic_accuracy(summary: pd.DataFrame) -> Figure:
+def synthetic_accuracy(summary: pd.DataFrame) -> Figure | None:
     """Figure 3: WCS above part-in-whole, a column a scenario."""
     points = select(_shown(summary), dataset=SYNTHETIC)
     return _accuracy_grid(points, _columns(points, SCENARIOS), _PANEL_WIDTH, "")
 
 
-def image_accuracy(summary: pd.DataFrame, dataset: str) -> Figure:
+def image_accuracy(summary: pd.DataFrame, dataset: str) -> Figure | None:
     """Figure 5 for one image set: WCS above part-in-whole, size beside outliers."""
     points = select(_shown(summary), dataset=dataset)
     figure = _accuracy_grid(points, _columns(points, _IMAGE_SCENARIOS), 4.3, f"{dataset}: ")
     # On an easy set every method is near 1, and the full range would hide their order.
     lowest = points[["accuracy", "accuracy_low"]].min(axis=None)
-    if lowest > 0:
+    if figure and lowest > 0:
         bottom = min(lowest, 0.9)
         margin = 0.03 * (1 - bottom)
         for axes in figure.axes:
@@ -48,9 +48,11 @@ def image_accuracy(summary: pd.DataFrame, dataset: str) -> Figure:
     return figure
 
 
-def running_time(summary: pd.DataFrame, fits: Sequence[Fit]) -> Figure:
+def running_time(summary: pd.DataFrame, fits: Sequence[Fit]) -> Figure | None:
     """Figure 4: WCS time in each scenario, the size panel log-log with its slopes."""
     points = select(_shown(summary), dataset=SYNTHETIC, problem="wcs")
+    if points["seconds"].isna().all():
+        return None
     scenarios = _columns(points, SCENARIOS)
     figure = new_figure(_PANEL_WIDTH * len(scenarios) + 1.2, 3.7)
     row = figure.subplots(1, len(scenarios), sharey=True)
@@ -81,10 +83,10 @@ def running_time(summary: pd.DataFrame, fits: Sequence[Fit]) -> Figure:
     return figure
 
 
-def search_accuracy(summary: pd.DataFrame) -> Figure:
+def search_accuracy(summary: pd.DataFrame) -> Figure | None:
     """`search` among the paper's methods: Figure 3's panels, then a WCS sweep of each image set."""
-    if select(summary, method=SEARCH).empty:
-        return notice("The method search is not in this run.")
+    if select(summary, method=SEARCH)["accuracy"].isna().all():
+        return None
     rows = []
     for problem in PROBLEMS:
         points = select(summary, dataset=SYNTHETIC, problem=problem)
@@ -111,11 +113,11 @@ def search_accuracy(summary: pd.DataFrame) -> Figure:
     return figure
 
 
-def objective_against_truth(summary: pd.DataFrame, objective: pd.DataFrame) -> Figure:
+def objective_against_truth(summary: pd.DataFrame, objective: pd.DataFrame) -> Figure | None:
     """F found beside F at the truth, and how often some method gets below the truth."""
     synthetic = select(summary, dataset=SYNTHETIC).dropna(subset=["objective"])
     if synthetic.empty:
-        return notice("This run has no synthetic trials.")
+        return None
     problem = in_order(synthetic["problem"], PROBLEMS)[0]
     points = select(synthetic, problem=problem)
     lowest = select(objective, dataset=SYNTHETIC, problem=problem, method=BEST_OF_ALL)
@@ -148,7 +150,9 @@ def _columns(points: pd.DataFrame, standard: Sequence[str]) -> list[str]:
 
 def _accuracy_grid(
     points: pd.DataFrame, scenarios: list[str], panel_width: float, prefix: str
-) -> Figure:
+) -> Figure | None:
+    if points["accuracy"].isna().all():
+        return None
     figure = new_figure(panel_width * len(scenarios), _PANEL_HEIGHT * len(PROBLEMS))
     for row, problem in zip(
         figure.subfigures(len(PROBLEMS), squeeze=False).flat, PROBLEMS, strict=True

@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wcs_core.analysis.figures import panels
-from wcs_core.analysis.figures.style import look_of, method_legend, notice
+from wcs_core.analysis.figures.style import look_of, method_legend
 from wcs_core.analysis.vocabulary import group_title
 
 
-def accuracy_against_time(table: pd.DataFrame) -> Figure:
+def accuracy_against_time(table: pd.DataFrame) -> Figure | None:
     """A panel for each group of variants that share their instances."""
     table = table.dropna(subset=["accuracy"])
     if table.empty:
-        return notice("This run has no trial for this figure.")
+        return None
     groups = table.groupby("panel")
     figure, shape = panels.grid(groups.ngroups, height=3.6, width=4.2)
     for index, (_, points) in enumerate(groups, 1):

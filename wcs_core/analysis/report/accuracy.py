@@ -8,6 +8,7 @@ from wcs_core.analysis.accuracy import BASE_CASE, POOLED
 from wcs_core.analysis.report.blocks import (
     MISSING,
     Block,
+    Heading,
     Paragraph,
     Table,
     number,
@@ -29,6 +30,7 @@ from wcs_core.analysis.vocabulary import (
 
 def accuracy_part(table: pd.DataFrame) -> Iterator[Block]:
     """A table a data set and problem. Only the first is open."""
+    yield Heading("Accuracy and success")
     yield Paragraph(
         "A method often finds nearly all of an instance or nearly none, so a mean describes few "
         f"of them. A success has at least {SUCCESS:.0%} of the true pairs. Pooled figures count "

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Heading:
-    """A title of level 1 to 3."""
+    """A title of level 2 or 3."""
 
     text: str
     level: int = 2
@@ -55,14 +55,33 @@ class Picture:
 
 @dataclass(frozen=True)
 class Listing:
-    """Preformatted text, shown closed under a label."""
+    """Preformatted text. One with a `fold` is shown closed, under that label."""
 
     fold: str
     text: str
 
 
-Block = Heading | Paragraph | Callout | Bullets | Table | Picture | Listing
+@dataclass(frozen=True)
+class Links:
+    """A list of other pages, each with what it is about."""
 
+    pages: Sequence["Page"]
+
+
+Block = Heading | Paragraph | Callout | Bullets | Table | Picture | Listing | Links
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page of the report. `about` describes it where another links to it."""
+
+    name: str
+    title: str
+    about: str
+    blocks: Sequence[Block]
+
+
+MAIN_PAGE = "index"
 MISSING = "–"
 
 

@@ -55,13 +55,12 @@ def custom_part(results: Results) -> Iterator[Block]:
             [_paired_row(row) for row in paired.itertuples()],
             fold=f"The {len(paired)} comparisons" if len(paired) > _LONGEST_OPEN_TABLE else "",
         )
-    if results.studies_with_custom_methods():
-        yield Picture(
-            "custom_differences",
-            "Paired differences in accuracy",
-            "Right of zero, the custom method is the more accurate. Bars are 95% intervals.",
-        )
-        yield Picture("custom_sweeps", "Custom methods among the others", "Means, with 95% bands.")
+    yield Picture(
+        "custom_differences",
+        "Paired differences in accuracy",
+        "Right of zero, the custom method is the more accurate. Bars are 95% intervals.",
+    )
+    yield Picture("custom_sweeps", "Custom methods among the others", "Means, with 95% bands.")
 
 
 def _paired_row(row: Any) -> list[str]:

@@ -5,21 +5,29 @@ from collections.abc import Iterator
 import pandas as pd
 
 from wcs_core.analysis import sensitivity
-from wcs_core.analysis.claims.verdicts import CONTRADICTED
 from wcs_core.analysis.objective import excess_over_truth, limited_points, objective_table
-from wcs_core.analysis.readings import READINGS, SETS_ADDED_LATER, described, marked, reading_label
+from wcs_core.analysis.readings import (
+    DEFAULT,
+    READINGS,
+    SETS_ADDED_LATER,
+    UNTUNED,
+    marked,
+    reading_label,
+)
 from wcs_core.analysis.report.blocks import (
     Block,
-    Callout,
     Heading,
     Paragraph,
     Picture,
     Table,
     number,
     significant,
+    with_interval,
 )
+from wcs_core.analysis.report.figures import span
 from wcs_core.analysis.report.verdicts import effect_text
 from wcs_core.analysis.results import distinct, scored, select, succeeded
+from wcs_core.analysis.tuning import RIVALS
 from wcs_core.analysis.vocabulary import (
     DATASETS,
     METHODS,
@@ -31,43 +39,10 @@ from wcs_core.analysis.vocabulary import (
     problem_label,
 )
 
-_TREND_CLAIM = 1
-_ORDERING = (
-    "RLX1 and RLX2 at least comparable to PGM, RLX1 above RLX2, and each above its fast form"
-)
-
-
-def ordering_callouts(study: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Block]:
-    """Say, beside the verdicts, whether some reading of the paper gives its ordering."""
-    judged = select(readings, id=sensitivity.ORDERING).dropna(subset=["p_adjusted"])
-    tested = int((judged.groupby("variant").size() == len(sensitivity.ORDERING)).sum())
-    if found := sensitivity.readings_with_paper_ordering(readings):
-        best = [(name, *sensitivity.most_accurate_method(study, name)) for name in found]
-        leaders = listing(f"{method_label(m)} ({a:.2f}) under {name}" for name, m, a in best)
-        yield Callout(
-            f"The paper's ordering is reproduced under {listing(found)}.",
-            f"That ordering is {_ORDERING}. The most accurate of the paper's methods is {leaders}.",
-        )
-    elif tested:
-        text = f"That ordering is {_ORDERING}. "
-        if undecided := sensitivity.readings_not_against_paper_ordering(readings):
-            text += f"It is neither confirmed nor contradicted under {listing(undecided)}."
-        else:
-            text += "Every reading contradicts some part of it."
-        lead = (
-            f"The paper's ordering is not reproduced by any of {counted(tested, 'reading')} tried."
-        )
-        yield Callout(lead, text)
-    if found := sensitivity.readings_with_image_claim(readings):
-        yield Callout(
-            f"The claim about images is reproduced under {listing(found)},",
-            "for the methods and points of the sensitivity study.",
-        )
-
 
 def sensitivity_part(study: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Block]:
     """Which verdicts change with a choice that the paper leaves open."""
-    yield Heading("Verdicts that depend on a choice of ours", 3)
+    yield Heading("The readings")
     if succeeded(study).empty:
         yield Paragraph("The sensitivity study is not part of this run.")
         return
@@ -83,21 +58,13 @@ def sensitivity_part(study: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Bl
         text += "Here it has too few trials to judge any statement."
     else:
         turned = changed.loc[changed["reversed"].astype(bool), "id"].nunique()
-        always = (judged["verdict"] == CONTRADICTED).groupby(judged["claim"], sort=False).all()
         text += (
             f"The verdict changes under some reading for {changed['id'].nunique()} of "
             f"{counted(judged['id'].nunique(), 'statement')}, and is reversed for {turned}."
         )
-        if always.any():
-            text += f" Contradicted under every reading: {'; '.join(always.index[always])}."
     if later := [name for name in SETS_ADDED_LATER if name in set(study["dataset"])]:
         text += f" The readings on {listing(later)} were added after results had been seen."
     yield Paragraph(text)
-    for row in select(judged, number=_TREND_CLAIM).itertuples():
-        yield Paragraph(
-            f"With {described(row.variant)}, “{row.claim}” is {row.verdict}: the pooled change "
-            f"is {effect_text(row)}. {row.note}"
-        )
     yield Picture(
         "sensitivity",
         "Sensitivity",
@@ -131,12 +98,42 @@ def sensitivity_part(study: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Bl
         )
 
 
+def tuning_part(table: pd.DataFrame) -> Iterator[Block]:
+    """The baselines with and without our tuning, on each data set."""
+    yield Heading("Tuned and untuned baselines")
+    for dataset, rows in table.groupby("dataset", sort=False):
+        yield Heading(f"WCS, {dataset}", 3)
+        yield Paragraph(f"Paired on {span(rows['instances'], 'instance')}, with 95% intervals.")
+        yield tuning_block(rows)
+
+
+def tuning_block(rows: pd.DataFrame) -> Table:
+    """One data set's rows of the tuning table."""
+    leads = {f"{method}_lead": f"{method_label(method)} minus it" for method in RIVALS}
+    differences = leads | {"tuning_adds": "Our tuning adds"}
+    return Table(
+        ["Baseline", "Accuracy", *differences.values()],
+        [
+            [
+                f"{method_label(row['baseline'])}, "
+                + ("tuned" if row["variant"] == DEFAULT else UNTUNED[row["variant"]]),
+                number(row["accuracy"]),
+                *(
+                    with_interval(row[d], row[f"{d}_low"], row[f"{d}_high"], "+.2f")
+                    for d in differences
+                ),
+            ]
+            for _, row in rows.iterrows()
+        ],
+    )
+
+
 def objective_part(trials: pd.DataFrame) -> Iterator[Block]:
     """Where the objective, and not the optimiser, keeps accuracy down."""
     rows = distinct(scored(succeeded(trials)))
     if rows.empty:
         return
-    yield Heading("The optimiser or the objective?", 3)
+    yield Heading("The optimiser or the objective?")
     text = (
         "A method that stops above the truth's F has failed to optimise. Where a matching with a "
         "lower F than the truth's exists, the objective is the limit: the best optimiser would "

@@ -11,6 +11,7 @@ from wcs_core.analysis.names import IMAGE_SET_FOLDER
 from wcs_core.analysis.report.blocks import (
     MISSING,
     Block,
+    Heading,
     Paragraph,
     Picture,
     Table,
@@ -19,6 +20,7 @@ from wcs_core.analysis.report.blocks import (
 )
 from wcs_core.analysis.results import Results, image_sets, select
 from wcs_core.analysis.vocabulary import (
+    EMBEDDED_SETS,
     METHODS,
     SYNTHETIC,
     beside_the_paper,
@@ -29,22 +31,21 @@ from wcs_core.analysis.vocabulary import (
 )
 
 
-def paper_figures(results: Results, summary: pd.DataFrame) -> Iterator[Block]:
-    """Figures 1 to 5 and the matches on photographs, where the run has their data."""
-    if results.examples:
-        yield Picture(
-            "figure1",
-            "Figure 1",
-            "A solved instance. The common subgraph is blue, and dashed lines join the matched "
-            "nodes. A black box in X is a 1.",
-        )
-        yield Picture(
-            "figure2",
-            "Figure 2",
-            "The objective on that instance. (a) U marks the matched nodes of G. (b) It cuts "
-            "their subgraph out of G. (c) X reorders H's matched nodes to line up with them. "
-            "(d) F is the sum of the squared differences.",
-        )
+def paper_figures(summary: pd.DataFrame) -> Iterator[Block]:
+    """Figures 1 to 5, the last for the image sets that the claim about images is judged on."""
+    yield Picture(
+        "figure1",
+        "Figure 1",
+        "A solved instance. The common subgraph is blue, and dashed lines join the matched nodes. "
+        "A black box in X is a 1.",
+    )
+    yield Picture(
+        "figure2",
+        "Figure 2",
+        "The objective on that instance. (a) U marks the matched nodes of G. (b) It cuts their "
+        "subgraph out of G. (c) X reorders H's matched nodes to line up with them. (d) F is the "
+        "sum of the squared differences.",
+    )
     points = select(summary, method=beside_the_paper(summary["method"]))
     synthetic = select(points, dataset=SYNTHETIC)
     if len(synthetic):
@@ -62,15 +63,14 @@ def paper_figures(results: Results, summary: pd.DataFrame) -> Iterator[Block]:
             f"{span(timed['timed_runs'], 'run')} a point, on a logarithmic axis. Slopes are given "
             "with the half-widths of their 95% intervals.",
         )
-    for dataset in image_sets(points):
-        rows = select(points, dataset=dataset)
-        yield Picture(
-            f"{IMAGE_SET_FOLDER}/{file_stem(dataset)}",
-            f"Figure 5, {dataset}",
-            f"Accuracy on images: means of {span(rows['runs'], 'run')} on "
-            f"{span(rows['pairs'], 'image pair')} a point. The 95% bands treat a pair as one "
-            "observation where there are several.",
-        )
+    yield from _figure5(summary, _judged_sets(summary))
+
+
+def more_images(results: Results, summary: pd.DataFrame) -> Iterator[Block]:
+    """Figure 5 for the other image sets, and the matches on photographs."""
+    yield Heading("More on images")
+    judged = _judged_sets(summary)
+    yield from _figure5(summary, [name for name in image_sets(summary) if name not in judged])
     if results.examples:
         correct = correct_matches(results.examples)
         yield Picture(
@@ -82,11 +82,28 @@ def paper_figures(results: Results, summary: pd.DataFrame) -> Iterator[Block]:
         )
 
 
+def _judged_sets(summary: pd.DataFrame) -> list[str]:
+    datasets = image_sets(summary)
+    return [name for name in datasets if name not in EMBEDDED_SETS] or datasets
+
+
+def _figure5(summary: pd.DataFrame, datasets: list[str]) -> Iterator[Block]:
+    for dataset in datasets:
+        rows = select(summary, dataset=dataset, method=beside_the_paper(summary["method"]))
+        if len(rows):
+            yield Picture(
+                f"{IMAGE_SET_FOLDER}/{file_stem(dataset)}",
+                f"Figure 5, {dataset}",
+                f"Means of {span(rows['runs'], 'run')} on {span(rows['pairs'], 'image pair')} a "
+                "point. The 95% bands treat a pair as one observation where there are several.",
+            )
+
+
 def complexity_part(fits: Sequence[Fit]) -> Iterator[Block]:
     """The slopes: those measured on whole trials, then those estimated for each linear step."""
     if not fits:
-        yield Paragraph("This run has no sweep of sizes to fit.")
         return
+    yield Heading("Complexity")
     yield Paragraph(
         "Each slope is a log-log fit through the mean at each size, with its 95% interval and "
         "the range of sizes. Over a narrow range, fixed costs and the number of steps can hide "
@@ -133,13 +150,12 @@ def complexity_part(fits: Sequence[Fit]) -> Iterator[Block]:
                 for fit in estimates
             ],
         )
-    if any(fit.kind != complexity.PAPER_RANGE for fit in fits):
-        yield Picture(
-            "scaling",
-            "Scaling and memory",
-            "Above, whole trials as measured. Below, the estimated time of a run with each way "
-            "of solving the linear step. All axes are logarithmic.",
-        )
+    yield Picture(
+        "scaling",
+        "Scaling and memory",
+        "Above, whole trials as measured. Below, the estimated time of a run with each way of "
+        "solving the linear step. All axes are logarithmic.",
+    )
 
 
 def span(counts: pd.Series, noun: str) -> str:

@@ -19,6 +19,7 @@ from wcs_core.analysis.report.blocks import (
     significant,
     with_interval,
 )
+from wcs_core.analysis.report.protocols import protocols_part
 from wcs_core.analysis.results import select
 from wcs_core.analysis.vocabulary import METHODS, SEARCH, counted, in_order, listing, method_label
 from wcs_core.problem import SURE
@@ -34,10 +35,14 @@ _SOURCES = (
 def networks_part(trials: pd.DataFrame) -> Iterator[Block]:
     """The benchmark's cases that withhold L."""
     cases = networks.case_table(trials)
-    if len(real := cases[cases["kind"] != networks.NOT_NETWORKS]):
+    if len(real := select(cases, kind=networks.PLAIN_NETWORKS)):
         yield from _real_networks(real, benchmark.comparison_table(trials, size_given=False))
-    if len(own := select(cases, method=SEARCH)):
-        yield from _size_and_confidence(own, networks.confidence_table(trials))
+    if len(ranked := select(cases, kind=networks.PROTOCOL)):
+        yield from protocols_part(ranked, trials)
+    kinds = (*networks.PLAIN_NETWORKS, networks.NOT_NETWORKS)
+    if len(own := select(cases, method=SEARCH, kind=kinds)):
+        bins = select(networks.confidence_table(trials), kind=kinds)
+        yield from _size_and_confidence(own, bins)
 
 
 def _real_networks(cases: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[Block]:

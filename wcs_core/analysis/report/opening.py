@@ -1,134 +1,109 @@
-"""The report's first sentences. Each says only what the run's tables show."""
+"""The verdicts of the main page, the main claim first. Each says only what the tables show."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from wcs_core.analysis import bias
-from wcs_core.analysis.accuracy import POOLED
-from wcs_core.analysis.claims.statement import LIKE_FOR_LIKE, OTHER_MEANS, OUR_READING
-from wcs_core.analysis.claims.verdicts import CONTRADICTED, REPRODUCED, in_brief, tally
+from wcs_core.analysis.claims.statement import COMPARABLE, MAIN
+from wcs_core.analysis.claims.verdicts import UNTESTED, by_claim, overall_verdict
 from wcs_core.analysis.findings import Findings
-from wcs_core.analysis.objective import excess_over_truth
-from wcs_core.analysis.readings import described
-from wcs_core.analysis.report.blocks import Block, Bullets, Picture, number
-from wcs_core.analysis.results import distinct, scored, select, succeeded
-from wcs_core.analysis.vocabulary import (
-    AFFINITY_BASELINES,
-    LIFTED,
-    SEARCH,
-    SYNTHETIC,
-    counted,
-    listing,
-    method_label,
+from wcs_core.analysis.readings import DEFAULT, described, marked
+from wcs_core.analysis.report.blocks import (
+    Block,
+    Callout,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+    number,
 )
+from wcs_core.analysis.report.fairness import tuning_block
+from wcs_core.analysis.report.wording import finding, under_readings
+from wcs_core.analysis.results import select
+from wcs_core.analysis.vocabulary import IN_MAIN_CLAIM, SYNTHETIC, counted, listing, method_label
 
-_PROPER_NOUNS = ("RLX", "OUR", "SM", "GA", "PGM")
 
-
-def opening(trials: pd.DataFrame, found: Findings) -> Iterator[Block]:
-    """A few sentences, and the figure that goes with them."""
-    pooled = select(found.accuracy, dataset=SYNTHETIC, problem="wcs", scope=POOLED)
-    pooled = pooled.set_index("method")
-    alike = select(found.claims, basis=LIKE_FOR_LIKE)
-    parts = {
-        "What holds.": [
-            f"Of {counted(len(alike), 'statement')} tested like for like: {tally(alike)}.",
-            _listed("Reproduced", select(alike, verdict=REPRODUCED)),
-        ],
-        "What does not.": [
-            _listed("Contradicted", select(alike, verdict=CONTRADICTED)),
-            _against_baselines(pooled),
-        ],
-        "Why.": [_optimiser(trials), _preference(found.bias)],
-        "What works in its place.": [_ours(pooled)],
-        "Counted apart.": [_apart(found.claims), *_turns(found)],
-    }
-    yield Bullets(
-        [(lead, " ".join(filter(None, texts))) for lead, texts in parts.items() if any(texts)]
-    )
+def main_claim(found: Findings) -> Iterator[Block]:
+    """Its verdict, what limits that, and the gap to tuned and to untuned baselines."""
+    statements = by_claim(found.claims)[MAIN]
+    verdict = overall_verdict(statements)
+    yield Heading(f"The paper's main claim: {verdict}")
+    sentences = [
+        "The paper says that on its synthetic graphs its two methods, RLX1 and RLX2, are at least "
+        "as accurate as PGM, the baseline that it calls the state of the art."
+    ]
+    if verdict == UNTESTED:
+        sentences.append("This run lacks the trials to compare them.")
+    else:
+        sentences += [
+            _shares(found.pooled),
+            "The paper leaves some choices open, and we call each way to settle them a reading.",
+            under_readings(statements, found.readings),
+            _best_reading(found.by_reading),
+        ]
+    yield Paragraph(" ".join(filter(None, sentences)))
+    tuning = select(found.tuning, dataset=SYNTHETIC)
+    yield Paragraph(f"We tuned the baselines, and not the paper's methods.{_gaps(tuning)}")
+    yield Callout("What we could not see or test.", MAIN.unseen)
     yield Picture(
         "story",
         "The reproduction in one figure",
-        "Synthetic graphs on the paper's grids, with 95% bands. (c) follows the paper's base "
-        "case. (d) pools the four sweeps, and gives the mean CPU time of a solve.",
+        "Accuracy is the share of the true pairs found. The readings are run on a few points of "
+        "the sweeps. † marks a test or a reading that was added after results had been seen.",
     )
+    if len(tuning):
+        yield Paragraph(
+            "The gaps to the baselines with and without our tuning, paired on the same instances, "
+            "with 95% intervals:"
+        )
+        yield tuning_block(tuning)
 
 
-def _in_sentence(statement: str) -> str:
-    starts_with_name = statement.startswith(_PROPER_NOUNS)
-    return statement if starts_with_name else statement[0].lower() + statement[1:]
-
-
-def _listed(lead: str, claims: pd.DataFrame) -> str:
-    return f"{lead}: {'; '.join(map(_in_sentence, in_brief(claims)))}." if len(claims) else ""
-
-
-def _against_baselines(pooled: pd.DataFrame) -> str:
-    if "rlx1" not in pooled.index:
-        return ""
-    rlx1, baselines = pooled.loc["rlx1"], pooled[pooled.index.isin(AFFINITY_BASELINES)]
-    ahead = baselines[baselines["accuracy_low"] > rlx1["accuracy_high"]]
-    if ahead.empty:
-        return ""
-    scores = listing(f"{method_label(m)} {value:.2f}" for m, value in ahead["accuracy"].items())
-    return (
-        f"Pooled over the synthetic WCS sweeps, the paper's main method, RLX1, has accuracy "
-        f"{rlx1['accuracy']:.2f} and succeeds on {rlx1['success']:.0%} of the instances. With "
-        f"settings that we tuned, its baselines do better: {scores}."
+def other_claims(found: Findings) -> Iterator[Block]:
+    """A row a claim: its verdict, the finding, and what limits it."""
+    yield Heading("The other claims")
+    yield Paragraph(
+        "WCS matches L nodes of an M-node graph to L nodes of an N-node graph by minimising a "
+        "cost F. Part-in-whole is the case L = M, where the paper calls its method OUR. RLX1F and "
+        "RLX2F take a fast linear step. SM, GA and EPF are the other baselines. Signed numbers "
+        f"are differences in accuracy, and “comparable” means within {COMPARABLE}."
     )
+    rows = []
+    for claim, statements in by_claim(found.claims).items():
+        verdict = overall_verdict(statements)
+        text = "The run lacks its trials."
+        if verdict != UNTESTED:
+            text = f"{finding(statements)} {under_readings(statements, found.readings)}".strip()
+        if claim != MAIN:
+            rows.append(
+                [marked(claim.headline, later=claim.added_later), verdict, text, claim.unseen]
+            )
+    yield Table(["The paper says", "Verdict", "We find", "What we could not see or test"], rows)
 
 
-def _optimiser(trials: pd.DataFrame) -> str:
-    rows = select(trials, dataset=SYNTHETIC, problem="wcs", method="rlx1")
-    rows = distinct(scored(succeeded(rows)))
+def _shares(pooled: pd.DataFrame) -> str:
+    accuracy = pooled["accuracy"].filter(IN_MAIN_CLAIM)
+    shares = listing(f"{share:.0%} for {method_label(name)}" for name, share in accuracy.items())
+    return f"In our runs of its sweeps, the share of the true pairs found is {shares}."
+
+
+def _best_reading(by_reading: pd.DataFrame) -> str:
+    rows = select(by_reading, dataset=SYNTHETIC, problem="wcs")
+    table = rows.pivot(index="variant", columns="method", values="accuracy")
+    table = table.reindex(columns=["rlx1", "pgm"]).dropna()
+    if DEFAULT not in table.index or table["rlx1"].max() <= table.at[DEFAULT, "rlx1"]:
+        return ""
+    best = table["rlx1"].idxmax()
+    rlx1, pgm = table.loc[best]
+    return f"RLX1 does best with {described(best)}: {rlx1:.0%}, where PGM has {pgm:.0%}."
+
+
+def _gaps(tuning: pd.DataFrame) -> str:
+    rows = select(tuning, baseline="pgm").dropna(subset="rlx1_lead")
     if rows.empty:
         return ""
-    share = (excess_over_truth(rows) > 0).mean()
-    cause = ", so it is the optimiser that fails and not the objective" if share > 0.5 else ""
-    return f"RLX1 stops above the truth's cost on {share:.0%} of the instances{cause}."
-
-
-def _preference(table: pd.DataFrame) -> str:
-    row = bias.quoted(table, "rlx1")
-    if row is None or not row["correlation_g_high"] < 0:
-        return ""
+    tuned, *untuned = (number(lead, "+.2f") for lead in rows["rlx1_lead"])
     return (
-        "One cause is that its relaxation favours nodes with light edges, before there is any "
-        f"sign of a match: at ζ = {bias.QUOTED_ZETA}, the mass that it gives a node of G "
-        f"correlates with the node's squared weights at {number(row['correlation_g'])}."
+        f" On {counted(rows['instances'].iloc[0], 'instance')} of the sensitivity study, RLX1's "
+        f"accuracy minus PGM's is {tuned} with our tuning, and {' or '.join(untuned)} without it."
     )
-
-
-def _ours(pooled: pd.DataFrame) -> str:
-    kinds = {
-        LIFTED: "“lifted”, the paper's own path over bounded features of the weights,",
-        SEARCH: "“search”, this project's default method,",
-    }
-    sentences = []
-    for method, subject in kinds.items():
-        if method in pooled.index:
-            row = pooled.loc[method]
-            text = f"Our {subject} has accuracy {row['accuracy']:.2f}"
-            if "rlx1" in pooled.index:
-                text += f" in {row['seconds'] / pooled.at['rlx1', 'seconds']:.0%} of RLX1's time"
-            sentences.append(f"{text}.")
-    return " ".join(sentences)
-
-
-def _apart(claims: pd.DataFrame) -> str:
-    reading, other = (select(claims, basis=basis) for basis in (OUR_READING, OTHER_MEANS))
-    return (
-        f"{len(reading)} statements depend on a reading of ours, such as the baselines' settings "
-        f"({tally(reading)}). {len(other)} rest on other software or other photographs than the "
-        f"paper's ({tally(other)})."
-    )
-
-
-def _turns(found: Findings) -> Iterator[str]:
-    """The statements about synthetic graphs that are contradicted, but hold under some reading."""
-    contradicted = select(found.claims, basis=OUR_READING, verdict=CONTRADICTED)
-    turned = select(found.readings, id=list(contradicted["id"]), verdict=REPRODUCED, changed=True)
-    for claim, rows in turned.groupby("claim", sort=False):
-        under = listing(map(described, rows["variant"]))
-        yield f"“{claim}” is contradicted here, but holds with {under}."

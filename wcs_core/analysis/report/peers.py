@@ -39,8 +39,8 @@ def search_part(trials: pd.DataFrame) -> Iterator[Block]:
     """`search` against the most accurate of the paper's methods, on the paper's experiments."""
     rows = distinct(scored(succeeded(trials)))
     if select(rows, method=SEARCH).empty:
-        yield Paragraph("The method “search” is not among this run's main trials.")
         return
+    yield Heading("Search on the paper's experiments")
     yield Paragraph(
         "The method “search” is this project's own minimiser of the paper's F. It is not in the "
         "paper and plays no part in the verdicts. Here it meets the paper's methods on the same "
@@ -64,19 +64,12 @@ def search_part(trials: pd.DataFrame) -> Iterator[Block]:
         ],
         comparisons,
     )
-    yield Picture(
-        "search", "Search among the paper's methods", "Mean accuracy, with 95% bands as above."
-    )
+    yield Picture("search", "Search among the paper's methods", "Mean accuracy, with 95% bands.")
 
 
 def benchmark_part(trials: pd.DataFrame) -> Iterator[Block]:
     """`search` against other libraries, and plainly where they win."""
-    yield Heading("Other libraries", 3)
-    if trials.empty:
-        yield Paragraph(
-            "The benchmark is not part of this run. The workflow's “benchmark” target adds it."
-        )
-        return
+    yield Heading("Other libraries")
     if trials["size_given"].any():
         yield from _with_size_given(trials)
     yield from networks_part(trials)
@@ -108,12 +101,11 @@ def _with_size_given(trials: pd.DataFrame) -> Iterator[Block]:
         "Up and to the left is better. Small marks are single cases; large marks are means over "
         "the cases of a panel that every method ran.",
     )
-    if len(benchmark.widest_size_sweep(trials)):
-        yield Picture(
-            "benchmark_scaling",
-            "Time, memory and accuracy against size",
-            "A line ends at the largest size at which the method was run and finished.",
-        )
+    yield Picture(
+        "benchmark_scaling",
+        "Time, memory and accuracy against size",
+        "A line ends at the largest size at which the method was run and finished.",
+    )
     yield Table(
         [
             "Case",

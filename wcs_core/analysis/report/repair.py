@@ -1,4 +1,4 @@
-"""The part of the report on the relaxation's bias, and on `lifted`, which is built to lack it."""
+"""Why RLX1 stops short, and `lifted`, which is built to lack the relaxation's bias."""
 
 import math
 from collections.abc import Iterator
@@ -7,6 +7,8 @@ import pandas as pd
 
 from wcs_core.analysis import bias
 from wcs_core.analysis.claims.evidence import difference
+from wcs_core.analysis.findings import Findings
+from wcs_core.analysis.objective import excess_over_truth
 from wcs_core.analysis.report.blocks import (
     MISSING,
     Block,
@@ -18,10 +20,12 @@ from wcs_core.analysis.report.blocks import (
     with_interval,
 )
 from wcs_core.analysis.results import distinct, image_sets, scored, select, succeeded
+from wcs_core.analysis.summary import SUCCESS
 from wcs_core.analysis.vocabulary import (
     LIFTED,
     PROBLEMS,
     SCENARIOS,
+    SEARCH,
     SYNTHETIC,
     counted,
     in_order,
@@ -29,10 +33,52 @@ from wcs_core.analysis.vocabulary import (
 )
 
 
-def bias_part(table: pd.DataFrame) -> Iterator[Block]:
-    """Which nodes the path favours."""
-    yield Heading("The relaxation's bias", 3)
+def cause_and_repair(trials: pd.DataFrame, found: Findings) -> Iterator[Block]:
+    """The main page's account, as far as the run has the methods and the bias study."""
+    rows = distinct(scored(succeeded(select(trials, dataset=SYNTHETIC, problem="wcs"))))
+    if "rlx1" in found.pooled.index:
+        yield Paragraph(_optimiser(rows, found.pooled.at["rlx1", "success"]))
+        yield from _bias(found.bias)
+    if LIFTED in found.pooled.index:
+        yield Paragraph(
+            "Our repair, “lifted”, keeps the paper's path and its Frank–Wolfe steps, and replaces "
+            "each weight by cosines and sines of it. These have one norm for every weight, so no "
+            "node is cheap, and a wrong edge has a bounded cost. It minimises that cost and not F, "
+            "was tuned as the baselines were, and plays no part in the verdicts. Over the "
+            f"synthetic WCS sweeps it has {_outcome(found.pooled, LIFTED)}."
+        )
+    if SEARCH in found.pooled.index:
+        yield Paragraph(f"Our default solver, “search”, has {_outcome(found.pooled, SEARCH)}.")
+
+
+def _optimiser(rows: pd.DataFrame, success: float) -> str:
+    excess = excess_over_truth(rows)
+    above = (excess[rows["method"] == "rlx1"] > 0).mean()
+    beaten = (excess.groupby(rows["instance"]).min() < 0).mean()
+    cause = ", so it is the optimiser that fails" if above > 0.5 else ""
     text = (
+        f"RLX1 finds at least {SUCCESS:.0%} of the true pairs on {success:.0%} of the synthetic "
+        f"WCS instances. It stops above the truth's F on {above:.0%}{cause}."
+    )
+    if beaten >= 0.01:
+        text += (
+            f" On {beaten:.0%} some method finds a lower F than the truth's, so even a perfect "
+            "optimiser would miss some true pairs."
+        )
+    return text
+
+
+def _outcome(pooled: pd.DataFrame, method: str) -> str:
+    text = f"accuracy {pooled.at[method, 'accuracy']:.2f}"
+    if "rlx1" not in pooled.index:
+        return text
+    share = pooled.at[method, "seconds"] / pooled.at["rlx1", "seconds"]
+    return f"{text}, against RLX1's {pooled.at['rlx1', 'accuracy']:.2f}, in {share:.0%} of its time"
+
+
+def _bias(table: pd.DataFrame) -> Iterator[Block]:
+    text = (
+        "The method follows a path of relaxed problems, as ζ falls from 1 to −1. "
         "RLX1's relaxation charges the squared weights of G in full, but those of H only after "
         "averaging them over the fractional matching X. So it can lower its cost by moving mass, "
         "a node's row or column sum of X, to light nodes of G and heavy nodes of H. Inliers and "
@@ -49,8 +95,9 @@ def bias_part(table: pd.DataFrame) -> Iterator[Block]:
     yield Paragraph(
         f"{text}At ζ = {bias.QUOTED_ZETA}, with {row['true_mass']:.0%} of the mass on true pairs, "
         f"a node's mass correlates with its sum of squared weights at {in_g} in G and {in_h} in "
-        "H. For “lifted”, the strongest mean correlation anywhere on the path is "
-        f"{number(bias.strongest(table, LIFTED), '+.2f')}."
+        "H. For our “lifted”, the strongest mean correlation anywhere on the path is "
+        f"{number(bias.strongest(table, LIFTED), '+.2f')}. The study does not show this bias to be "
+        "the only cause of a failure."
     )
     yield Picture(
         "bias",
@@ -62,18 +109,11 @@ def bias_part(table: pd.DataFrame) -> Iterator[Block]:
 
 def lifted_part(trials: pd.DataFrame) -> Iterator[Block]:
     """`lifted` against the paper's method and its strongest baselines, on the same instances."""
-    yield Heading("The repair: lifted", 3)
-    text = (
-        "“lifted” is a method of ours, not a reading of the paper, and plays no part in the "
-        "verdicts. It keeps the paper's path and its Frank–Wolfe steps, and replaces each weight "
-        "by cosines and sines of it. These have one norm for every weight, so no node is cheap, "
-        "and a wrong edge has a bounded cost. It minimises that cost and not F."
-    )
     rows = scored(succeeded(trials))
     if select(rows, method=LIFTED).empty:
-        yield Paragraph(f"{text} It is not among this run's main trials.")
         return
-    yield Paragraph(f"{text} The differences are paired, with 95% intervals.")
+    yield Heading("The repair, “lifted”, against its rivals")
+    yield Paragraph("The differences are paired, with 95% intervals.")
     header = ["Instances", "Accuracy", "Minus RLX1 (or OUR)", "Minus GA", "Minus PGM"]
     yield Table(
         [*header, "Times faster than RLX1 (or OUR)"],

@@ -6,7 +6,15 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from wcs_core.analysis.report.blocks import MISSING, Block, Bullets, Callout, Listing, Table
+from wcs_core.analysis.report.blocks import (
+    MISSING,
+    Block,
+    Bullets,
+    Callout,
+    Heading,
+    Listing,
+    Table,
+)
 from wcs_core.analysis.report.figures import span
 from wcs_core.analysis.results import Results, image_sets, select
 from wcs_core.analysis.vocabulary import SYNTHETIC, listing
@@ -63,6 +71,7 @@ _LOCAL_SETTINGS = ("data_dir", "cluster")
 
 def departures(summary: pd.DataFrame) -> Iterator[Block]:
     """What differs from the paper, the images first."""
+    yield Heading("Departures from the paper")
     datasets = image_sets(summary)
     used = (
         f"This run uses {listing(datasets)} instead, with sizes fitted to the points that they "
@@ -92,6 +101,7 @@ def departures(summary: pd.DataFrame) -> Iterator[Block]:
 
 def provenance(results: Results) -> Iterator[Block]:
     """The commit, machine, packages and config behind each table."""
+    yield Heading("Provenance")
     yield Table(
         ["Table", "Rows", "Written", "Commit", "CPU"],
         [

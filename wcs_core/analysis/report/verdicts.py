@@ -1,4 +1,4 @@
-"""The part of the report that says which claims hold."""
+"""The warnings that precede any verdict, and every statement with its test."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,19 +6,10 @@ from typing import Any
 import pandas as pd
 
 from wcs_core.analysis.claims.evidence import MIN_UNITS
-from wcs_core.analysis.claims.statement import (
-    BASES,
-    COMPARABLE,
-    HEADLINES,
-    LIKE_FOR_LIKE,
-    OTHER_MEANS,
-    OUR_READING,
-    STABLE,
-)
-from wcs_core.analysis.claims.verdicts import overall_verdict, runs_per_point, tally
-from wcs_core.analysis.readings import marked
+from wcs_core.analysis.claims.statement import COMPARABLE, STABLE
+from wcs_core.analysis.claims.verdicts import by_claim, overall_verdict, runs_per_point
+from wcs_core.analysis.readings import every_reading, marked
 from wcs_core.analysis.report.blocks import (
-    MISSING,
     Block,
     Callout,
     Heading,
@@ -26,28 +17,11 @@ from wcs_core.analysis.report.blocks import (
     Table,
     with_interval,
 )
-from wcs_core.analysis.results import Results, select
+from wcs_core.analysis.results import Results
+from wcs_core.analysis.sensitivity import SAME
 from wcs_core.analysis.statistics import LEVEL
 from wcs_core.analysis.vocabulary import counted, listing, method_label
 from wcs_core.experiments.results.provenance import mixed_versions
-
-_BASES = {
-    LIKE_FOR_LIKE: (
-        "Like for like",
-        "The paper's methods on the paper's grids, or the order of a method's storage. No reading "
-        "that was tried reverses these.",
-    ),
-    OUR_READING: (
-        "Depending on a reading of ours",
-        "These rest on our settings for a baseline or on how we thin a graph, or else some "
-        "reading of the sensitivity study reverses them.",
-    ),
-    OTHER_MEANS: (
-        "Resting on other software or data",
-        "The paper's times are those of MATLAB and lp_solve, and its photographs are not ours. A "
-        "contradiction here does not show that the paper's own measurement was wrong.",
-    ),
-}
 
 
 def warnings(results: Results) -> Iterator[Block]:
@@ -77,21 +51,14 @@ def warnings(results: Results) -> Iterator[Block]:
             )
 
 
-def overview(claims: pd.DataFrame) -> Iterator[Block]:
-    """The claims, each with the verdict that its statements add up to."""
+def details(claims: pd.DataFrame) -> Iterator[Block]:
+    """Every statement with its effect and interval, a table for each claim."""
+    yield Heading("The claims, statement by statement")
     yield Paragraph(
-        "Each claim is split into statements with one test each, and these are of three kinds. A "
-        "claim whose statements do not all have the same verdict is mixed."
-    )
-    yield Table(
-        ["", "Claim", "Verdict", *(basis.capitalize() for basis in BASES)],
-        [
-            [
-                *(str(number), HEADLINES[number], overall_verdict(rows["verdict"])),
-                *(tally(part) if len(part) else MISSING for part in _by_basis(rows)),
-            ]
-            for number, rows in claims.groupby("number")
-        ],
+        "Each claim is split into statements with one test each. It is mixed if some are "
+        "reproduced and some contradicted, and partly one of the two if the rest are inconclusive. "
+        "The paper's journal version is “An Algorithm for Finding the Most Similar Given Sized "
+        "Subgraphs in Two Weighted Graphs”, IEEE TNNLS 29(7), 2018."
     )
     yield Paragraph(
         f"“Comparable” means within {COMPARABLE} in accuracy. “Stable” means that no point of a "
@@ -102,25 +69,17 @@ def overview(claims: pd.DataFrame) -> Iterator[Block]:
         "can be inconclusive. † marks a test or a reading that was added after results had been "
         "seen. The tests and p-values are in tables/claims.csv."
     )
-
-
-def details(claims: pd.DataFrame) -> Iterator[Block]:
-    """Every statement with its effect and interval, a table for each kind."""
-    header = ["", "Statement", "Verdict", "Under other readings", "Effect [95% interval]"]
-    for basis, rows in zip(BASES, _by_basis(claims), strict=True):
-        title, meaning = _BASES[basis]
-        yield Heading(title, 3)
-        yield Paragraph(f"{meaning} In all: {tally(rows)}.")
+    header = ["Statement", "Verdict", "Effect [95% interval]", "Holds if", "Other readings", "Note"]
+    for claim, rows in by_claim(claims).items():
+        headline = marked(claim.headline, later=claim.added_later)
+        yield Heading(f"{headline}: {overall_verdict(rows)}", 3)
+        yield Paragraph(f"Claim {claim.number} in the tables. {claim.unseen}")
         yield Table(
-            [*header, "Holds if", "Note"],
+            header,
             [
-                [
-                    *(str(r.number), marked(r.claim, later=r.added_later), r.verdict, r.turns),
-                    *(effect_text(r), _condition(r), r.note),
-                ]
+                [r.claim, r.verdict, effect_text(r), _condition(r), _readings(r), r.note]
                 for r in rows.itertuples()
             ],
-            fold=f"The {counted(len(rows), 'statement')}" if basis == OTHER_MEANS else "",
         )
 
 
@@ -134,5 +93,7 @@ def _condition(row: Any) -> str:
     return f"{row.measure.removeprefix('accuracy ')} {row.holds_if}".replace("-", "−")
 
 
-def _by_basis(claims: pd.DataFrame) -> list[pd.DataFrame]:
-    return [select(claims, basis=basis) for basis in BASES]
+def _readings(row: Any) -> str:
+    if row.basis == SAME:
+        return f"the same under {every_reading(row.readings)}"
+    return ": ".join(filter(None, (row.basis, row.turns)))
