@@ -16,7 +16,7 @@ unexport PYTHONDONTWRITEBYTECODE
 install = uv pip install --quiet --python $(BIN)/python --no-deps $(1) \
 	|| $(BIN)/pip install --quiet --no-deps $(1)
 
-.PHONY: quick paper env kernels peers test test-bounds test-cluster test-lowest lint lock
+.PHONY: quick paper verify env kernels peers test test-bounds test-cluster test-lowest lint lock
 
 quick: kernels
 	@$(BIN)/snakemake --cores $(CORES)
@@ -24,6 +24,10 @@ quick: kernels
 # All of reports/paper/: the studies, the benchmark, the report and its data.
 paper: peers
 	@$(BIN)/snakemake publish --cores $(CORES) --configfile config/paper.yaml
+
+# The published run still follows from the code. With WCS_DATA, the real data sets are covered too.
+verify: kernels
+	$(BIN)/wcs verify reports/paper
 
 env: $(READY)
 

@@ -27,11 +27,11 @@ def test_the_lock_files_satisfy_every_requirement_and_name_no_address():
 
 def test_the_conda_environment_agrees_with_the_project():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert set(conda) - {"pip", f"python{PROJECT['requires-python']}"} <= set(
-        PROJECT["dependencies"]
-    )
-    assert f"python{PROJECT['requires-python']}" in conda
-    assert pip == {"pip": ["--editable .[cluster]"]}
+    *from_pip, project = pip["pip"]
+    python = f"python{PROJECT['requires-python']}"
+    assert {*conda, *from_pip} - {"pip", python} <= set(PROJECT["dependencies"])
+    assert python in conda
+    assert project == "--editable .[cluster]"
 
 
 def test_the_citation_agrees_with_the_project():

@@ -6,16 +6,16 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from wcs_core.analysis.outputs import write_claims
+from wcs_core.analysis.outputs import write_tables
 
 ROOT = Path(__file__).parents[1]
 REPORT = ROOT / "reports" / "paper"
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", REPORT / "README.md"]
-PAGES += sorted(ROOT.glob("docs/*.md"))
+PAGES += sorted([*ROOT.glob("docs/*.md"), *REPORT.glob("pages/*.md")])
 
 
 def test_the_published_claims_follow_from_the_published_trials(tmp_path):
-    write_claims(REPORT / "data", tmp_path)
+    write_tables(REPORT / "data", tmp_path)
     recomputed, published = (pd.read_csv(top / "tables/claims.csv") for top in (tmp_path, REPORT))
     pd.testing.assert_frame_equal(recomputed, published, rtol=1e-4)
 

@@ -16,6 +16,7 @@ from wcs_core.cli.match import EXAMPLES, MatchCommand, match
 from wcs_core.cli.replay import replay
 from wcs_core.cli.reproduce import reproduce
 from wcs_core.cli.terminal import printable
+from wcs_core.cli.verify import verify
 
 app = typer.Typer(
     name="wcs",
@@ -28,10 +29,12 @@ app = typer.Typer(
 Examples:
   wcs match g.csv h.csv --plot matches.png
   wcs match left.jpg right.jpg --output pairs.csv
-  wcs reproduce --cores 2""",
+  wcs reproduce --cores 2
+  wcs verify reports/paper""",
 )
 app.command(cls=MatchCommand, epilog=EXAMPLES)(match)
 app.command(context_settings={"allow_extra_args": True})(reproduce)
+app.command()(verify)
 app.command()(replay)
 app.command()(clear)
 

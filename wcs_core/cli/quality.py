@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from wcs_core.advice import AMBIGUOUS
 from wcs_core.arrays import BoolArray, IntArray
 from wcs_core.inputs.edge_layers import layers_of
 from wcs_core.inputs.graphs import NamedGraph
@@ -89,7 +90,7 @@ def describe(
         expected = float(matching.confidence.sum())
         verdict = next(word for least, word in _VERDICTS if expected >= least * matching.size)
         has_twins = exact and proved and expected < _RELIABLE * matching.size
-        if has_twins or "is ambiguous" in (matching.advice or ""):
+        if has_twins or AMBIGUOUS in (matching.advice or ""):
             verdict = "Ambiguous, since other pairings fit as well"
         sentences.append(f"{verdict}: {_on_confidence(is_sure(matching), expected)}")
     if edges is not None:

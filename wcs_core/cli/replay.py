@@ -5,7 +5,7 @@ import json
 import traceback
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -39,11 +39,11 @@ def replay(
       wcs replay results/quick/trials.parquet
       wcs replay results/quick/trials.parquet 17
     """
-    from wcs_core.experiments.instances.network_set import GraphSet
     from wcs_core.experiments.plan.spec import TrialSpec
     from wcs_core.experiments.plan.studies import read_custom
     from wcs_core.experiments.results.table_format import read_table
-    from wcs_core.experiments.steps.data_sets import load_data_sets
+    from wcs_core.experiments.steps.data_sets import digest_in, load_data_sets
+    from wcs_core.experiments.sweep.table import plain_rows
     from wcs_core.experiments.trials.trial import RESULT_COLUMNS, run_trial
 
     trials, provenance = read_table(table)
@@ -74,10 +74,9 @@ def replay(
         spec = replace(spec, custom=method)
     data_sets = load_data_sets(config, [spec.dataset], download=False)
     for found in data_sets.values():
-        data = found.pairs.get(spec.instance.pair) if isinstance(found, GraphSet) else found
-        if data is None:
+        if (digest := digest_in(found, spec.instance.pair)) is None:
             raise InputError(f"{spec.dataset!r} no longer has the pair {spec.instance.pair!r}.")
-        if data.digest != spec.instance.image_digest:
+        if digest != spec.instance.image_digest:
             typer.echo(f"Note: the data of {spec.dataset!r} differs from that run's.", err=True)
     faulthandler.enable(_STANDARD_ERROR)  # A trial that killed its worker should say where.
     try:
@@ -85,15 +84,10 @@ def replay(
     except (Exception, KeyboardInterrupt):
         traceback.print_exc()  # Where it raised, or hung, is what the user came for.
         raise typer.Exit(1) from None
-    recorded = _plain(trials.iloc[[row]])
+    (recorded,) = plain_rows(trials.iloc[[row]])
     answer = {
         "trial": {name: recorded[name] for name in [*_LISTED, "M", "N", "L"]},
         "recorded": {name: recorded.get(name) for name in RESULT_COLUMNS},
         "replayed": replayed,
     }
     typer.echo(json.dumps(answer, indent=2, default=lambda array: array.tolist()))
-
-
-def _plain(one_row: Any) -> dict[str, Any]:
-    """A data frame's only row, as Python values with None for a missing one."""
-    return dict(one_row.astype(object).where(one_row.notna(), None).to_dict("records")[0])

@@ -1,0 +1,1 @@
+"""`wcs verify`: whether a finished run follows from its config, its rows and this code."""
