@@ -33,7 +33,7 @@ def trials(make_trials, write_results, tmp_path_factory):
         case("synthetic", 0.05, 45),
     ]
     folder = write_results(tmp_path_factory.mktemp("networks"), {"benchmark": pd.concat(cases)})
-    return load_results(folder, "benchmark").benchmark
+    return load_results(folder).benchmark
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +48,7 @@ def ranked(make_trials, write_results, tmp_path_factory):
         case("worm_brains", search=(0.4, 0.9), faq=(0.8, float("nan"))),
     ]
     folder = write_results(tmp_path_factory.mktemp("ranked"), {"benchmark": pd.concat(cases)})
-    return load_results(folder, "benchmark").benchmark
+    return load_results(folder).benchmark
 
 
 def test_every_network_is_described():

@@ -32,6 +32,13 @@ class Findings:
         rows = select(self.accuracy, dataset=SYNTHETIC, problem="wcs", scope=POOLED)
         return rows.set_index("method")
 
+    @property
+    def pooled_by_reading(self) -> pd.DataFrame:
+        """Synthetic WCS accuracy, with a column a method and a row a reading, in study order."""
+        rows = select(self.by_reading, dataset=SYNTHETIC, problem="wcs")
+        table = rows.pivot(index="variant", columns="method", values="accuracy")
+        return table.loc[rows["variant"].unique()]
+
 
 def findings_of(results: Results) -> Findings:
     """Summarise and judge a run."""

@@ -28,7 +28,6 @@ from wcs_core.analysis.results import Results, image_sets, load_results, select
 from wcs_core.analysis.summary import summarise
 from wcs_core.analysis.tradeoff import tradeoff_table
 from wcs_core.analysis.vocabulary import file_stem
-from wcs_core.errors import InputError
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _Tables = dict[str, pd.DataFrame]
@@ -55,9 +54,7 @@ def write_tables(results_dir: Path | str, report_dir: Path | str) -> None:
 
 
 def _read(results_dir: Path) -> tuple[Results, Findings | None]:
-    results = load_results(results_dir, required=None)
-    if not results.provenance:
-        raise InputError(f"{results_dir} has no trials.parquet; run those trials first.")
+    results = load_results(results_dir)
     return results, findings_of(results) if results.reproduces else None
 
 

@@ -81,13 +81,11 @@ class Results:
         return [name for key in keys for name in config.get(key, {})]
 
 
-def load_results(results_dir: Path, required: str | None = "trials") -> Results:
-    """Read the result files in a folder, of which only the table `required` must exist.
+def load_results(results_dir: Path) -> Results:
+    """Read the result files in a folder, which must have at least one table.
 
     Borrowed rows lose their times, which are another machine's.
     """
-    if required and not (results_dir / f"{required}.parquet").is_file():
-        raise InputError(f"{results_dir} has no {required}.parquet; run those trials first.")
     provenance = {}
 
     def read(stem: str, types: dict[str, str]) -> pd.DataFrame:
@@ -109,7 +107,7 @@ def load_results(results_dir: Path, required: str | None = "trials") -> Results:
     if (results_dir / "examples.npz").is_file():
         with np.load(results_dir / "examples.npz", allow_pickle=False) as archive:
             examples = dict(archive)
-    return Results(
+    results = Results(
         trials=read("trials", _TRIAL_TYPES),
         scaling=read("scaling", _TRIAL_TYPES),
         sensitivity=read("sensitivity", _TRIAL_TYPES),
@@ -119,6 +117,9 @@ def load_results(results_dir: Path, required: str | None = "trials") -> Results:
         examples=examples,
         provenance=provenance,
     )
+    if not provenance:
+        raise InputError(f"{results_dir} has no trials.parquet; run those trials first.")
+    return results
 
 
 def select(table: pd.DataFrame, **wanted: object) -> pd.DataFrame:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from wcs_core.analysis.vocabulary import counted
+
 
 @dataclass
 class Audit:
@@ -24,7 +26,3 @@ class Audit:
         if not self.rerun:
             return "IS NOT VERIFIED: no trial could be run again."
         return "AGREES, in all that was not skipped." if self.skipped else "AGREES."
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

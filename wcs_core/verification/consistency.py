@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from wcs_core.verification.audit import Audit, counted
+from wcs_core.analysis.vocabulary import counted
+from wcs_core.verification.audit import Audit
 from wcs_core.verification.folder import Table
 
 _SHARES_OF_L = ("accuracy", "hits_at_1", "hits_at_10")

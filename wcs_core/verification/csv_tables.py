@@ -5,7 +5,8 @@ import math
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from wcs_core.verification.audit import Audit, counted
+from wcs_core.analysis.vocabulary import counted
+from wcs_core.verification.audit import Audit
 
 # The tables have six digits, of which rounding may move the last.
 _LAST_DIGIT = 1.1e-5

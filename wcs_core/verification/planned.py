@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from wcs_core.analysis.vocabulary import counted
 from wcs_core.experiments.instances.image_set import ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, Sizes
 from wcs_core.experiments.instances.networks import NETWORKS
@@ -17,7 +18,7 @@ from wcs_core.experiments.plan.studies import DataSet, whole_plan
 from wcs_core.experiments.steps.data_sets import digest_in
 from wcs_core.experiments.sweep.table import plain_rows
 from wcs_core.experiments.trials.peers import PEERS
-from wcs_core.verification.audit import Audit, counted
+from wcs_core.verification.audit import Audit
 from wcs_core.verification.folder import Table
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from wcs_core.analysis.vocabulary import counted
 from wcs_core.experiments.steps import bias, linear_steps
 from wcs_core.experiments.steps.examples import SOLVED_BY, solved_examples
-from wcs_core.verification.audit import Audit, counted
+from wcs_core.verification.audit import Audit
 from wcs_core.verification.folder import Folder, Table
 from wcs_core.verification.tolerance import Rerun, changes_in
 

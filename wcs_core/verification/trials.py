@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wcs_core.analysis.vocabulary import counted
 from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import DATASETS
 from wcs_core.experiments.instances.networks import NETWORKS
@@ -18,7 +19,7 @@ from wcs_core.experiments.sweep.driver import run_afresh
 from wcs_core.experiments.sweep.table import plain_rows
 from wcs_core.experiments.trials import peers
 from wcs_core.experiments.trials.trial import RESULT_COLUMNS
-from wcs_core.verification.audit import Audit, counted
+from wcs_core.verification.audit import Audit
 from wcs_core.verification.folder import Folder, Table
 from wcs_core.verification.sample import STRATUM, draw
 from wcs_core.verification.tolerance import Rerun, changes_in

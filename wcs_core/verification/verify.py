@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from wcs_core.analysis.vocabulary import counted
 from wcs_core.experiments.faults import say
-from wcs_core.verification.audit import Audit, counted
+from wcs_core.verification.audit import Audit
 from wcs_core.verification.consistency import check_consistency
 from wcs_core.verification.csv_tables import check_tables
 from wcs_core.verification.folder import check_complete, open_folder

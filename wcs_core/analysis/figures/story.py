@@ -13,9 +13,8 @@ from wcs_core.analysis.figures.bias import draw_path
 from wcs_core.analysis.figures.style import MUTED, VERDICT_COLOURS, look_of, new_figure
 from wcs_core.analysis.findings import Findings
 from wcs_core.analysis.readings import DEFAULT, described, every_reading, marked
-from wcs_core.analysis.results import select
 from wcs_core.analysis.sensitivity import DEPENDS, SAME
-from wcs_core.analysis.vocabulary import IN_MAIN_CLAIM, OURS, SEARCH, SYNTHETIC, method_label
+from wcs_core.analysis.vocabulary import IN_MAIN_CLAIM, OURS, SEARCH, method_label
 
 _TILES = VERDICT_COLOURS | {UNTESTED: VERDICT_COLOURS[INCONCLUSIVE]}
 _MIXED_TILE = "#F6E7A8"
@@ -54,9 +53,8 @@ def _headline(claims: pd.DataFrame) -> str:
 
 def _main_accuracies(found: Findings) -> pd.DataFrame:
     """A column a method of the main claim. A row for the main study, then one a reading."""
-    rows = select(found.by_reading, dataset=SYNTHETIC, problem="wcs")
-    table = rows.pivot(index="variant", columns="method", values="accuracy")
-    order = sorted(rows["variant"].unique(), key=lambda variant: variant != DEFAULT)
+    table = found.pooled_by_reading
+    order = sorted(table.index, key=lambda variant: variant != DEFAULT)
     pooled = found.pooled["accuracy"].to_frame("Our runs of the paper's sweeps").T
     table = pd.concat([pooled, table.loc[order].rename(index=described)])
     return table.filter(IN_MAIN_CLAIM).dropna(thresh=2)

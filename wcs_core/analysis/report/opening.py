@@ -39,7 +39,7 @@ def main_claim(found: Findings) -> Iterator[Block]:
             _shares(found.pooled),
             "The paper leaves some choices open, and we call each way to settle them a reading.",
             under_readings(statements, found.readings),
-            _best_reading(found.by_reading),
+            _best_reading(found.pooled_by_reading),
         ]
     yield Paragraph(" ".join(filter(None, sentences)))
     tuning = select(found.tuning, dataset=SYNTHETIC)
@@ -88,9 +88,7 @@ def _shares(pooled: pd.DataFrame) -> str:
 
 
 def _best_reading(by_reading: pd.DataFrame) -> str:
-    rows = select(by_reading, dataset=SYNTHETIC, problem="wcs")
-    table = rows.pivot(index="variant", columns="method", values="accuracy")
-    table = table.reindex(columns=["rlx1", "pgm"]).dropna()
+    table = by_reading.reindex(columns=["rlx1", "pgm"]).dropna().sort_index()
     if DEFAULT not in table.index or table["rlx1"].max() <= table.at[DEFAULT, "rlx1"]:
         return ""
     best = table["rlx1"].idxmax()
