@@ -37,7 +37,7 @@ $(READY): requirements.lock pyproject.toml
 	@test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	@command -v uv >/dev/null || $(BIN)/pip install --quiet $$(grep '^uv==' requirements.lock)
 	@$(call install,--requirement requirements.lock --editable .)
-	@$(BIN)/python -c 'import numba, snakemake.cli, wcs_core.analysis.outputs, wcs_core.cli.main'
+	@$(BIN)/python -c 'import numba, snakemake.cli, wcs_core.experiments.analysis.outputs, wcs_core.cli'
 	@touch $@
 
 kernels: $(READY)
@@ -53,7 +53,7 @@ test: kernels
 # The kernels' tests, with every index checked. Numba's cache cannot tell such kernels apart.
 test-bounds: $(READY)
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/$(VENV)/checked-kernels $(PYTEST) \
-		tests/solvers tests/vision/test_points.py
+		tests/matcher/solvers tests/matcher/geometry/test_points.py
 
 test-cluster: $(READY)
 	$(BIN)/pytest -m cluster

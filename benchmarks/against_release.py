@@ -75,7 +75,7 @@ def first_answers(other: Path) -> Iterator[float]:
     for checkout in (HERE, other):
         with tempfile.TemporaryDirectory() as scratch:
             files = [HERE / "examples" / name for name in ("village.csv", "survey.csv")]
-            command = [sys.executable, "-c", "from wcs_core.cli.main import main; main()", "match"]
+            command = [sys.executable, "-c", "from wcs_core.cli import main; main()", "match"]
             before = os.times()
             subprocess.run(
                 [*command, *files, "--plot", "matches.png"],

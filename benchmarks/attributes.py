@@ -29,7 +29,7 @@ from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
 from wcs_core.experiments.trials.hits import hits
-from wcs_core.problem import SURE
+from wcs_core.matcher.model.problem import SURE
 
 REAL_PAIRS = ("douban", "douban_kinds", "acm_dblp_venues", "dbp15k_zh_en")
 KEPT = 0.9

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from wcs_core.pair_cost import PairCost
-from wcs_core.solvers.search.exact import ExactProblem, find_core, find_embedding
-from wcs_core.solvers.search.partners import Earlier
-from wcs_core.solvers.search.plan import Switches
+from wcs_core.matcher.model.pair_cost import PairCost
+from wcs_core.matcher.solvers.search.exact import ExactProblem, find_core, find_embedding
+from wcs_core.matcher.solvers.search.partners import Earlier
+from wcs_core.matcher.solvers.search.plan import Switches
 
 FIRST_SEED = 2014
 Maker = Callable[[int], nx.Graph]

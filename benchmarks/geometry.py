@@ -24,8 +24,8 @@ from scipy.spatial import KDTree
 from threadpoolctl import threadpool_limits
 
 from wcs_core import match_images, match_points
-from wcs_core.arrays import IntArray
-from wcs_core.vision.pairing import codes
+from wcs_core.matcher.geometry.pairing import codes
+from wcs_core.support.arrays import IntArray
 
 Row = list[str]
 # astroalign's default, and a second try for when that fails.

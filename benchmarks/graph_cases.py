@@ -16,12 +16,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from wcs_core import Matching
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
+from wcs_core.support.arrays import IntArray
 
-SURE = 0.9  # as in `wcs_core.problem`, where earlier releases lack it
+SURE = 0.9  # as in `wcs_core.matcher.model.problem`, where earlier releases lack it
 
 
 @dataclass(frozen=True)

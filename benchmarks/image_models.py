@@ -13,11 +13,11 @@ import numpy as np
 from scipy import stats
 
 from wcs_core import match
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import load_dataset
 from wcs_core.experiments.instances.image_instances import image_instance
 from wcs_core.experiments.instances.image_set import ImagePair, ImageSet
-from wcs_core.vision.image_model import MODELS, ImageModel
+from wcs_core.matcher.geometry.image_model import MODELS, ImageModel
+from wcs_core.support.errors import InputError
 
 OUTLIERS_G, OUTLIERS_H = 5, 10
 UPRIGHT = MODELS["upright"]

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 import scipy.io
 
-from wcs_core.arrays import ByteArray, FloatArray, IntArray
-from wcs_core.io.images import read_image, to_grey
+from wcs_core.matcher.read.images import read_image, to_grey
+from wcs_core.support.arrays import ByteArray, FloatArray, IntArray
 
 
 class Marked(NamedTuple):

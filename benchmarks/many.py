@@ -19,9 +19,9 @@ import numpy as np
 from many_cases import Collection, Pairs, Random
 
 from wcs_core import match_many
-from wcs_core.many.couples import Answer, Couple, scheduled
-from wcs_core.many.grouping import Grouping
-from wcs_core.problem import SURE
+from wcs_core.matcher.many.couples import Answer, Couple, scheduled
+from wcs_core.matcher.many.grouping import Grouping
+from wcs_core.matcher.model.problem import SURE
 
 DATA = Path(os.environ.get("WCS_DATA", "data"))
 FIRST_SEED, TUNING_SEED = 2014, 0

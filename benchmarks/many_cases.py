@@ -12,9 +12,9 @@ from scipy import sparse
 from trust_cases import ring_of_modules
 
 from wcs_core import match, match_images, match_points
-from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.experiments.instances.protocol_files import worm_brain
-from wcs_core.io.images import read_image, to_grey
+from wcs_core.matcher.read.images import read_image, to_grey
+from wcs_core.support.arrays import FloatArray, IntArray
 
 Random = np.random.Generator
 Pairs = Mapping[tuple[int, int], IntArray]

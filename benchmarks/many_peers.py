@@ -15,8 +15,8 @@ import pylibmgm.solver
 from many_cases import Collection, Pairs
 
 from wcs_core import match
-from wcs_core.arrays import FloatArray
-from wcs_core.many.couples import Answer, Couple
+from wcs_core.matcher.many.couples import Answer, Couple
+from wcs_core.support.arrays import FloatArray
 
 Peer = Callable[..., Pairs]
 Choices = dict[str, tuple[Any, ...]]

@@ -17,13 +17,13 @@ import numpy as np
 import trust_cases as hard
 
 from wcs_core import Matching
-from wcs_core.inputs.request import make_request
+from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.solvers.base import Solution
+from wcs_core.matcher.solvers.search import Options, make_plan, solve
+from wcs_core.matcher.solvers.search.partners import Earlier
+from wcs_core.matcher.solvers.search.plan import Switches
+from wcs_core.matcher.solvers.search.proofs import Proofs
 from wcs_core.precompile import precompile
-from wcs_core.solvers.base import Solution
-from wcs_core.solvers.search import Options, make_plan, solve
-from wcs_core.solvers.search.partners import Earlier
-from wcs_core.solvers.search.plan import Switches
-from wcs_core.solvers.search.proofs import Proofs
 
 PARTIAL = ("worm 80%", "larva 80%", "yeast 80%", "clustered 260", "paper, L = 15")
 SMALL = ("paper, L = 15", "paper, density 0.9")

@@ -27,7 +27,7 @@ from threadpoolctl import threadpool_limits
 from wcs_core import match
 from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
-from wcs_core.problem import objective_terms
+from wcs_core.matcher.model.problem import objective_terms
 
 SEED = 2014
 KEPT = 0.9

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from scipy.stats import ortho_group
 
-from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.support.arrays import FloatArray, IntArray
 
 FIELD = 1000.0
 

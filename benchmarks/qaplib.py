@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import quadratic_assignment
 
 from wcs_core import match
-from wcs_core.arrays import FloatArray, IntArray
+from wcs_core.support.arrays import FloatArray, IntArray
 
 FAQ_STARTS = 30
 

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from wcs_core import read_graph
-from wcs_core.inputs.choosing import weigh
+from wcs_core.matcher.pose.choosing import weigh
 
 NODES, EDGES, SEED, RUNS = 100_000, 1_000_000, 2014, 5
 

@@ -14,10 +14,10 @@ import graph_cases as cases
 import numpy as np
 
 from wcs_core import match
-from wcs_core.inputs.request import make_request
+from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.solvers.search import Options, make_plan
+from wcs_core.matcher.solvers.search.plan import Plan
 from wcs_core.precompile import precompile
-from wcs_core.solvers.search import Options, make_plan
-from wcs_core.solvers.search.plan import Plan
 
 FIRST_SEED = 2014
 SERIES = (20, 60, 100, 300, 1000, 3000, 10_000, 20_000)

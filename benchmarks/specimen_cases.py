@@ -13,8 +13,8 @@ from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 from scipy.stats import special_ortho_group
 
-from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.io.images import read_image, to_grey
+from wcs_core.matcher.read.images import read_image, to_grey
+from wcs_core.support.arrays import FloatArray, IntArray
 
 
 class Specimens(NamedTuple):

@@ -23,9 +23,9 @@ from scipy.spatial.distance import cdist
 from specimen_cases import Specimens
 
 from wcs_core import match_images, match_points
-from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.vision.features import looks_at
-from wcs_core.vision.maps import radius
+from wcs_core.matcher.geometry.features import looks_at
+from wcs_core.matcher.geometry.maps import radius
+from wcs_core.support.arrays import FloatArray, IntArray
 
 # The widths of RRWM's affinities: of lengths, in radii, and of angles. Then the weights of looks.
 LENGTH_WIDTHS, ANGLE_WIDTHS, LOOK_WEIGHTS = (0.15, 0.4, 1.0), (0.3, 0.8), (1.0, 4.0)

@@ -11,17 +11,17 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from threadpoolctl import threadpool_limits
 
-from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.experiments.steps.linear_steps import (
     size_scenario_problem,
     time_linear_steps,
     time_whole_run,
 )
-from wcs_core.problem import Problem
-from wcs_core.solvers import gnccp
-from wcs_core.solvers.base import Control
-from wcs_core.solvers.gnccp.linear_steps import make_lp_step
-from wcs_core.solvers.registry import METHODS
+from wcs_core.matcher.model.problem import Problem
+from wcs_core.matcher.solvers import gnccp
+from wcs_core.matcher.solvers.base import Control
+from wcs_core.matcher.solvers.gnccp.linear_steps import make_lp_step
+from wcs_core.matcher.solvers.registry import METHODS
+from wcs_core.support.arrays import FloatArray, IntArray
 
 SEED, RUNS = 2014, 10
 

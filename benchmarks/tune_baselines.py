@@ -22,8 +22,8 @@ from wcs_core.experiments.instances.image_instances import image_instance
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
 from wcs_core.experiments.trials.peers import PEERS
-from wcs_core.solvers.registry import METHODS
-from wcs_core.vision.image_model import MODELS
+from wcs_core.matcher.geometry.image_model import MODELS
+from wcs_core.matcher.solvers.registry import METHODS
 
 TUNING_SEEDS = range(1, 1000)
 # A smaller gain is not worth leaving the default for: it is far inside the sampling error.

@@ -12,12 +12,12 @@ from itertools import product
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import GraphSet, network_instance
 from wcs_core.experiments.trials.peers import acdc, faq
-from wcs_core.inputs.request import make_request
+from wcs_core.matcher.answer.request import make_request
+from wcs_core.support.arrays import IntArray
 
 TUNING = (
     "worm_hemispheres:1",

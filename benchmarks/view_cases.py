@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 from skimage import data
 
-from wcs_core.arrays import ByteArray, FloatArray
-from wcs_core.io.images import to_grey
+from wcs_core.matcher.read.images import to_grey
+from wcs_core.support.arrays import ByteArray, FloatArray
 
 TUNING = ("camera", "coffee", "gravel", "coins", "text")
 HELD_OUT = ("astronaut", "chelsea", "rocket", "brick", "grass", "immunohistochemistry")

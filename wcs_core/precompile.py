@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 
 import wcs_core
-from wcs_core.solvers.registry import METHODS
+from wcs_core.matcher.solvers.registry import METHODS
 
 
 def precompile() -> None:

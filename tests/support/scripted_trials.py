@@ -121,7 +121,7 @@ def kill_the_worker():
 
 def drive(cores=1, cluster=None, swallows_sigterm=False, **plan):
     from wcs_core.experiments.cluster.settings import ClusterSettings
-    from wcs_core.experiments.faults import SweepError
+    from wcs_core.experiments.processes.faults import SweepError
     from wcs_core.experiments.sweep.driver import run_sweep
 
     def planned():

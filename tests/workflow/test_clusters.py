@@ -118,7 +118,7 @@ def test_a_run_on_an_outside_scheduler_is_untouched_by_other_commands(
     for rival in (
         snakemake(box, *settings, "cluster={trial_timeout: 1}", target="redraw"),
         snakemake(box, *settings),
-        box.python("-c", "from wcs_core.cli.main import main; main()", "clear"),
+        box.python("-c", "from wcs_core.cli import main; main()", "clear"),
     ):
         assert f"'tiny' is locked by another command in this folder (process {run.pid}" in (
             rival.finish(1)

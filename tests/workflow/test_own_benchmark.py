@@ -22,7 +22,7 @@ INCOMPARABLE = "Times from two machines are not comparable"
 
 def reproduce(box, config, *arguments):
     (box.folder / "run.yaml").write_text(config)
-    wcs = ["-c", "from wcs_core.cli.main import main; main()"]
+    wcs = ["-c", "from wcs_core.cli import main; main()"]
     return box.python(*wcs, "reproduce", "--cores", 1, "--preset", "run.yaml", "--", *arguments)
 
 

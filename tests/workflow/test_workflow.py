@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from wcs_core.cli.main import app
+from wcs_core.cli import app
 from wcs_core.experiments.results.table_format import read_table
 
 TRIALS = Path("results/tiny/trials.parquet")
@@ -83,8 +83,8 @@ def test_figure_code_only_redraws_and_solver_code_reruns(finished, snakemake, ch
         flags = ["--dry-run", "--rerun-triggers", "mtime"]  # As many sites' profiles have it.
         return planned_rules(snakemake(finished, *flags, root=checkout))
 
-    assert rules_after_editing("analysis/figures/style.py") == ANALYSIS
-    assert "sweep" in rules_after_editing("solvers/baselines/sm.py")
+    assert rules_after_editing("experiments/analysis/figures/style.py") == ANALYSIS
+    assert "sweep" in rules_after_editing("matcher/solvers/baselines/sm.py")
 
 
 def test_a_published_report_is_redrawn_but_never_passes_for_a_run(finished, snakemake, tmp_path):

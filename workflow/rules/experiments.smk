@@ -34,7 +34,7 @@ rule linear_steps:
         skipped="linear_steps" in config.get("skip", []),
         seed=config["seed"],
         code=code_trigger(
-            "solvers",
+            "matcher/solvers",
             "experiments/instances/synthetic.py",
             "experiments/steps/linear_steps.py",
         ),
@@ -57,7 +57,7 @@ rule bias:
         skipped="bias" in config.get("skip", []),
         seed=config["seed"],
         code=code_trigger(
-            "solvers",
+            "matcher/solvers",
             "experiments/instances/synthetic.py",
             "experiments/steps/bias.py",
         ),
@@ -78,8 +78,8 @@ rule examples:
         wcs_step="examples",
         seed=config["seed"],
         code=code_trigger(
-            "solvers",
-            "vision",
+            "matcher/solvers",
+            "matcher/geometry",
             "experiments/instances",
             "experiments/steps/examples.py",
         ),

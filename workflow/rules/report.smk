@@ -17,7 +17,7 @@ rule draw:
         ENVIRONMENT
     params:
         wcs_step="draw",
-        code=code_trigger("analysis"),
+        code=code_trigger("experiments/analysis"),
     script:
         STEP
 

@@ -7,7 +7,7 @@ import pytest
 from wcs_core.experiments.cluster import batch_jobs
 from wcs_core.experiments.cluster.batch_jobs import JobPool
 from wcs_core.experiments.cluster.settings import ClusterSettings
-from wcs_core.experiments.faults import SweepError
+from wcs_core.experiments.processes.faults import SweepError
 
 pytest.importorskip("dask_jobqueue")
 

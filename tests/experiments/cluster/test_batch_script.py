@@ -6,7 +6,7 @@ import pytest
 from wcs_core.experiments.cluster.batch_script import make_job
 from wcs_core.experiments.cluster.settings import ClusterSettings
 from wcs_core.experiments.cluster.site import with_site_defaults
-from wcs_core.experiments.faults import SweepError
+from wcs_core.experiments.processes.faults import SweepError
 
 pytest.importorskip("dask_jobqueue")
 

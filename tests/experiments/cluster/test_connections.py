@@ -14,7 +14,7 @@ from sandbox import PAUSE_HALF_WAY, Sandbox, assert_single_threaded, wait_for
 import wcs_core
 from wcs_core.experiments.cluster.connect import open_cluster
 from wcs_core.experiments.cluster.settings import ClusterSettings
-from wcs_core.experiments.faults import SweepError
+from wcs_core.experiments.processes.faults import SweepError
 
 
 def test_outside_scheduler_serves_only_matching_workers_and_is_left_running(
@@ -31,7 +31,7 @@ def test_outside_scheduler_serves_only_matching_workers_and_is_left_running(
             stale.folder / "wcs_core",
             ignore=shutil.ignore_patterns("__pycache__"),
         )
-        with (copy / "solvers/baselines/sm.py").open("a") as source:
+        with (copy / "matcher/solvers/baselines/sm.py").open("a") as source:
             source.write("EDITED = True\n")
         outside.add_worker(stale)
         log = box.sweep(cluster=by_address).finish(1)

@@ -1,7 +1,7 @@
 import pytest
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.cluster.settings import ClusterSettings
+from wcs_core.support.errors import InputError
 
 
 def test_values_may_arrive_as_text():

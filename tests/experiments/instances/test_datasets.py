@@ -10,12 +10,12 @@ from scipy.spatial.distance import cdist
 from skimage.transform import ProjectiveTransform
 
 from wcs_core import match
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import load_dataset
 from wcs_core.experiments.instances.embedded import visible_in_right
 from wcs_core.experiments.instances.image_instances import image_instance
 from wcs_core.experiments.instances.image_set import ImageSet
-from wcs_core.vision.image_model import MODELS
+from wcs_core.matcher.geometry.image_model import MODELS
+from wcs_core.support.errors import InputError
 
 DATA = os.environ.get("WCS_DATA", "")
 needs_data = pytest.mark.skipif(not DATA, reason="set WCS_DATA to the folder of published data")

@@ -10,11 +10,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances import downloads
 from wcs_core.experiments.instances.datasets import ensure_available
 from wcs_core.experiments.instances.downloads import Source, ensure_files
 from wcs_core.experiments.instances.published import HOUSE, HOUSE_FRAMES
+from wcs_core.support.errors import InputError
 
 FILES = {"a.txt": b"first", "deep/b.txt": b"second"}
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import ensure_available, load_network
 from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
 from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.support.errors import InputError
 
 DATA = os.environ.get("WCS_DATA", "")
 # The non-zero entries of both matrices.

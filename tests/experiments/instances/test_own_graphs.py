@@ -9,8 +9,7 @@ import pytest
 from own_files import EXAMPLES, PAIRS, write_pair
 from typer.testing import CliRunner
 
-from wcs_core.cli.main import app
-from wcs_core.errors import InputError
+from wcs_core.cli import app
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
 from wcs_core.experiments.plan.studies import plan
@@ -20,6 +19,7 @@ from wcs_core.experiments.steps.triggers import study_trigger
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA, TrialTable
 from wcs_core.experiments.trials.custom import sources
 from wcs_core.experiments.trials.trial import build_instance, run_trial
+from wcs_core.support.errors import InputError
 
 FILES = {"graph_pairs": {"lab": [PAIRS]}}
 GENERATOR = {"custom_datasets": {"lab": "own.py:make"}}

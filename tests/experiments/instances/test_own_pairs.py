@@ -4,10 +4,10 @@ import skimage.data
 from PIL import Image
 
 from wcs_core import match
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.image_instances import image_instance
 from wcs_core.experiments.instances.own_pairs import load_image_pairs, read_correspondences
-from wcs_core.vision.image_model import MODELS
+from wcs_core.matcher.geometry.image_model import MODELS
+from wcs_core.support.errors import InputError
 
 TABLE = np.array([[10.5, 20, 30, 40], [50, 60, 70, 1e-3], [90, 15, 25, 35]])
 

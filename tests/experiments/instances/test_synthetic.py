@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.synthetic import synthetic_instance
+from wcs_core.support.errors import InputError
 
 
 def draw(m=30, n=35, size=25, noise=0.05, density=0.5, seed=1, **options):

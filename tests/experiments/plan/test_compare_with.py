@@ -4,9 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from wcs_core.analysis.report.comparison import borrowing
-from wcs_core.analysis.results import load_results
-from wcs_core.errors import InputError
+from wcs_core.experiments.analysis.report.comparison import borrowing
+from wcs_core.experiments.analysis.results import load_results
 from wcs_core.experiments.cluster.settings import ClusterSettings
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
@@ -15,6 +14,7 @@ from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.steps.data_sets import data_sets_for
 from wcs_core.experiments.sweep.borrowed import Borrowed
 from wcs_core.experiments.sweep.driver import run_sweep
+from wcs_core.support.errors import InputError
 
 ROOT = Path(__file__).parents[3]
 OWN = {"custom_methods": {"mine": f"{ROOT}/examples/matcher.py:solve"}}

@@ -3,11 +3,11 @@ import re
 
 import pytest
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import workflow_root
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
 from wcs_core.experiments.plan.series import STUDIES, series_of
+from wcs_core.support.errors import InputError
 
 CLEAN = "name: mine  # café\ndefaults:\n  options:\n    gnccp: {dzeta: 1e-3}\n"
 

@@ -5,7 +5,7 @@ import pyarrow.parquet as pq
 
 from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
 
-FORMAT_1 = Path(__file__).parents[2] / "formats" / "v1" / "scaling.parquet"
+FORMAT_1 = Path(__file__).parents[1] / "formats" / "v1" / "scaling.parquet"
 
 
 def test_stored_specs_keep_their_text_and_digest():

@@ -7,7 +7,6 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
 from wcs_core.experiments.plan.series import STUDIES
@@ -15,7 +14,8 @@ from wcs_core.experiments.plan.studies import plan
 from wcs_core.experiments.steps.data_sets import data_sets_for
 from wcs_core.experiments.steps.triggers import study_trigger
 from wcs_core.experiments.trials.trial import run_trial
-from wcs_core.solvers.registry import METHODS
+from wcs_core.matcher.solvers.registry import METHODS
+from wcs_core.support.errors import InputError
 
 ANY_IMAGES = defaultdict(lambda: SimpleNamespace(digest=""))
 

@@ -1,7 +1,7 @@
 import pyarrow as pa
 import pytest
 
-from wcs_core.experiments.faults import SweepError
+from wcs_core.experiments.processes.faults import SweepError
 from wcs_core.experiments.results.store import ChunkStore, make_chunk, trial_key
 
 SCHEMA = pa.schema({"accuracy": pa.float64()})

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.results import table_format
 from wcs_core.experiments.results.table_format import read_table, write_table
+from wcs_core.support.errors import InputError
 
 FRAME = pd.DataFrame({"method": ["sm", "ga"], "accuracy": [0.5, None]})
 

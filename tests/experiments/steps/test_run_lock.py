@@ -8,9 +8,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.steps import run_lock
 from wcs_core.experiments.steps.run_lock import holding
+from wcs_core.support.errors import InputError
 
 HOLDER = """
 import fcntl, socket, sys

@@ -8,8 +8,7 @@ from textwrap import dedent
 import pytest
 from typer.testing import CliRunner
 
-from wcs_core.cli.main import app
-from wcs_core.errors import InputError
+from wcs_core.cli import app
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
 from wcs_core.experiments.plan.studies import plan
@@ -19,6 +18,7 @@ from wcs_core.experiments.steps.triggers import study_trigger
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA, TrialTable
 from wcs_core.experiments.trials.custom import call, sources
 from wcs_core.experiments.trials.trial import build_instance, run_trial, solve
+from wcs_core.support.errors import InputError
 
 ROOT = Path(__file__).parents[3]
 HEAD = "def solve(g, h, size, *, cost, alpha, seed):\n    "

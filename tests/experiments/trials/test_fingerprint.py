@@ -42,18 +42,18 @@ def package(original, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("file", "affected"),
     [
-        ("solvers/search/options.py", {"search"}),
-        ("solvers/gnccp/frank_wolfe.py", {"rlx1"}),
-        ("solvers/baselines/sm.py", {"sm"}),
+        ("matcher/solvers/search/options.py", {"search"}),
+        ("matcher/solvers/gnccp/frank_wolfe.py", {"rlx1"}),
+        ("matcher/solvers/baselines/sm.py", {"sm"}),
         ("experiments/trials/peers/pot.py", {"pot"}),
         ("experiments/instances/synthetic.py", {"synthetic"}),
         ("experiments/instances/network_set.py", {"network_set"}),
         ("experiments/trials/custom/call.py", {"mine"}),
         ("experiments/trials/custom/command.py", {"mine"}),
-        ("vision/image_model.py", {"image_instances"}),
-        ("problem.py", set(METHODS)),
+        ("matcher/geometry/image_model.py", {"image_instances"}),
+        ("matcher/model/problem.py", set(METHODS)),
         ("experiments/trials/trial.py", set(METHODS)),
-        ("analysis/names.py", set()),
+        ("experiments/analysis/names.py", set()),
     ],
 )
 def test_an_edit_invalidates_exactly_the_trials_that_run_it(original, package, file, affected):
@@ -67,13 +67,15 @@ def test_an_edit_invalidates_exactly_the_trials_that_run_it(original, package, f
 
 
 def test_no_other_method_depends_on_search(package):
-    with (package / "api.py").open("a") as source:
-        source.write("from wcs_core.solvers.search import Options\n")
+    with (package / "matcher/api.py").open("a") as source:
+        source.write("from wcs_core.matcher.solvers.search import Options\n")
     forget()
     for method in {*fingerprint.METHODS, *fingerprint.PEERS, "mine"} - {"search"}:
         for dataset in DATASETS:
             files = fingerprint.trial_files(method, dataset)
-            assert not any(path.is_relative_to(package / "solvers/search") for path in files)
+            assert not any(
+                path.is_relative_to(package / "matcher/solvers/search") for path in files
+            )
 
 
 @pytest.mark.parametrize("method", ["sm", "faq"])
@@ -97,16 +99,19 @@ def test_every_file_that_a_trial_runs_is_covered(method):
 
 
 def test_comments_and_docstrings_do_not_count(original, package):
-    source = package / "problem.py"
+    source = package / "matcher/model/problem.py"
     source.write_text("# A comment.\n\n" + source.read_text().replace('"""', '"""Reworded. ', 1))
     assert fingerprints() == original
 
 
 def test_no_solver_file_escapes(original, package):
     """A module that is only ever imported by a computed name would go unnoticed."""
-    roots = [f"wcs_core.solvers.{method.module}" for method in fingerprint.METHODS.values()]
+    roots = [f"wcs_core.matcher.solvers.{method.module}" for method in fingerprint.METHODS.values()]
     roots += [f"wcs_core.experiments.trials.peers.{name}" for name in fingerprint.PEERS]
     forget()
-    files = {*package.glob("solvers/**/*.py"), *package.glob("experiments/trials/peers/*.py")}
+    files = {
+        *package.glob("matcher/solvers/**/*.py"),
+        *package.glob("experiments/trials/peers/*.py"),
+    }
     unseen = {path.name for path in files - fingerprint._reachable(roots)}
     assert unseen <= {"__init__.py", "registry.py"}

@@ -6,7 +6,6 @@ import pytest
 from scipy.sparse import csr_array
 
 from wcs_core import match
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import NetworkSet
@@ -14,6 +13,7 @@ from wcs_core.experiments.instances.protocol import Protocol
 from wcs_core.experiments.plan.spec import CustomMethod, InstanceSpec, TrialSpec
 from wcs_core.experiments.trials.hits import hits
 from wcs_core.experiments.trials.trial import build_instance, run_trial
+from wcs_core.support.errors import InputError
 
 TRUTH = np.array([[0, 0]])
 ONE_NODE = Instance(np.eye(1), np.eye(20), 1, None, 1.0, TRUTH, ranked=np.arange(20))

@@ -23,7 +23,7 @@ from distributed import Security
 from wcs_core.experiments.cluster import janitor
 from wcs_core.experiments.cluster.batch_script import make_job
 from wcs_core.experiments.cluster.settings import ClusterSettings
-from wcs_core.experiments.faults import RESUME_HINT, SweepError, say, write_failure
+from wcs_core.experiments.processes.faults import RESUME_HINT, SweepError, say, write_failure
 
 _QUEUE_POLL_SECONDS = 10.0
 # Long enough for a job's nanny to restart a worker that died.

@@ -14,8 +14,8 @@ from dask.utils import parse_bytes
 
 from wcs_core.experiments.cluster.settings import ClusterSettings
 from wcs_core.experiments.cluster.site import site_lines, site_option
-from wcs_core.experiments.faults import SweepError
-from wcs_core.experiments.threads import SINGLE_THREADED
+from wcs_core.experiments.processes.faults import SweepError
+from wcs_core.experiments.processes.threads import SINGLE_THREADED
 
 LOOPBACK = "127.0.0.1"
 # A worker that finds no scheduler for this long exits, which frees its allocation.

@@ -18,9 +18,9 @@ from wcs_core.experiments.cluster.batch_jobs import JobPool
 from wcs_core.experiments.cluster.batch_script import LOOPBACK
 from wcs_core.experiments.cluster.settings import BATCH_KINDS, ClusterSettings
 from wcs_core.experiments.cluster.site import with_site_defaults
-from wcs_core.experiments.faults import RESUME_HINT, SweepError
-from wcs_core.experiments.threads import SINGLE_THREADED
-from wcs_core.signal_mask import children_deaf_to_ctrl_c
+from wcs_core.experiments.processes.faults import RESUME_HINT, SweepError
+from wcs_core.experiments.processes.threads import SINGLE_THREADED
+from wcs_core.support.signal_mask import children_deaf_to_ctrl_c
 
 _CONNECT_SECONDS = 30
 _CALL_BACK_SECONDS = 20

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.plan.yaml_file import typed
+from wcs_core.support.errors import InputError
 
 BATCH_KINDS = ("slurm", "pbs", "sge", "lsf", "htcondor")
 _UNSET = (None, "", "null", "None")

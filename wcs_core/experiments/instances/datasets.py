@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.downloads import Source, ensure_files
 from wcs_core.experiments.instances.embedded import stereo_pairs, warped_pairs
 from wcs_core.experiments.instances.image_set import ImagePair, ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet
 from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.published import HOUSE, MOTORBIKES, house_pairs, motorbike_pairs
+from wcs_core.support.errors import InputError
 
 __all__ = ["DATASETS", "ImageSet", "ensure_available", "load_dataset", "load_network"]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from wcs_core.arrays import ByteArray, FloatArray
 from wcs_core.experiments.instances.image_set import ImagePair
 from wcs_core.experiments.instances.plain_opencv import plain_opencv
-from wcs_core.vision.features import contours_at, sift_at
+from wcs_core.matcher.geometry.features import contours_at, sift_at
+from wcs_core.support.arrays import ByteArray, FloatArray
 
 # The last digits of an angle depend on the processor, and would reach the set's digest.
 _ANGLE_DECIMALS = 6

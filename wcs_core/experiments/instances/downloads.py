@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pooch
 
-from wcs_core.atomic import replacing
-from wcs_core.errors import InputError
+from wcs_core.support.atomic import replacing
+from wcs_core.support.errors import InputError
 
 TIMEOUT_SECONDS = 20
 RETRY_PAUSES = (1.0, 2.0, 4.0, 8.0)

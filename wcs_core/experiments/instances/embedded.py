@@ -6,11 +6,11 @@ import skimage.data
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
-from wcs_core.arrays import BoolArray, ByteArray, FloatArray
 from wcs_core.experiments.instances.described import described_pair
 from wcs_core.experiments.instances.image_set import ImagePair
 from wcs_core.experiments.instances.plain_opencv import plain_opencv
-from wcs_core.vision.features import detect_keypoints, grey_of, inside_image, spread_out
+from wcs_core.matcher.geometry.features import detect_keypoints, grey_of, inside_image, spread_out
+from wcs_core.support.arrays import BoolArray, ByteArray, FloatArray
 
 CANDIDATES = 600
 MARGIN = 4.0

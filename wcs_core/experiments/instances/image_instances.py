@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wcs_core.arrays import IntArray
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.image_set import ImageSet
 from wcs_core.experiments.instances.instance import Instance, check_sizes
-from wcs_core.vision.image_model import ImageModel, build_graphs
+from wcs_core.matcher.geometry.image_model import ImageModel, build_graphs
+from wcs_core.support.arrays import IntArray
+from wcs_core.support.errors import InputError
 
 
 def image_instance(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wcs_core.arrays import Float32Array, FloatArray
+from wcs_core.support.arrays import Float32Array, FloatArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from wcs_core.arrays import BoolArray, FloatArray, IntArray
-from wcs_core.errors import InputError
+from wcs_core.support.arrays import BoolArray, FloatArray, IntArray
+from wcs_core.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
-from wcs_core.arrays import ByteArray, FloatArray
 from wcs_core.experiments.instances.described import described_pair
 from wcs_core.experiments.instances.image_set import ImagePair
 from wcs_core.experiments.instances.plain_opencv import plain_opencv
-from wcs_core.vision.features import detect_keypoints
+from wcs_core.matcher.geometry.features import detect_keypoints
+from wcs_core.support.arrays import ByteArray, FloatArray
 
 CANDIDATES = 400
 # Points nearer than this share of the diagonal might show the same spot of the scene.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wcs_core.arrays import IntArray, Matrix
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.protocol import Protocol
+from wcs_core.support.arrays import IntArray, Matrix
 
 # Larger networks stay sparse, which of the built-in methods only `search` can work with.
 MAX_DENSE_NODES = 5000

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances import protocol_files
 from wcs_core.experiments.instances.checksums import NETWORK_CHECKSUMS
 from wcs_core.experiments.instances.downloads import Source
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, Sizes
 from wcs_core.experiments.instances.protocol import Protocol
+from wcs_core.support.arrays import IntArray
 
 SEEDS, NODE_LABELS, EDGE_KINDS = "seeds", "node labels", "kinds of edge"
 

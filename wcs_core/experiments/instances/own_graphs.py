@@ -11,14 +11,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.network_set import MAX_DENSE_NODES, GraphSet, NetworkSet
 from wcs_core.experiments.plan.yaml_file import typed
-from wcs_core.inputs.nodes import Nodes
-from wcs_core.io.contents import ReadOptions
-from wcs_core.io.packing import split_part
-from wcs_core.posing import Posed, pose
-from wcs_core.reading import DECIMAL_MARKS, read_graph
+from wcs_core.matcher.pose.posing import Posed, pose
+from wcs_core.matcher.pose.read_graph import DECIMAL_MARKS, read_graph
+from wcs_core.matcher.read.contents import ReadOptions
+from wcs_core.matcher.read.nodes import Nodes
+from wcs_core.matcher.read.packing import split_part
+from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 

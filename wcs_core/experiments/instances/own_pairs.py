@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from wcs_core.arrays import FloatArray
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.image_set import ImagePair, ImageSet
 from wcs_core.experiments.instances.landmarks import landmark_pair
-from wcs_core.io.images import read_image, to_grey
-from wcs_core.io.tables.table import read_number_columns
-from wcs_core.vision.features import check_inside
+from wcs_core.matcher.geometry.features import check_inside
+from wcs_core.matcher.read.images import read_image, to_grey
+from wcs_core.matcher.read.tables.table import read_number_columns
+from wcs_core.support.arrays import FloatArray
+from wcs_core.support.errors import InputError
 
 COLUMNS = {
     f"{axis}{number}": (f"{axis}{number}", axis + side, side + axis, axis + graph)

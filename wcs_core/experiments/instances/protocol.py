@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.instance import Instance
+from wcs_core.support.arrays import IntArray
 
 
 @dataclass(frozen=True, eq=False)

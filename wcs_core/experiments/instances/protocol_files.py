@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.io import loadmat
 
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet
 from wcs_core.experiments.instances.protocol import Protocol
+from wcs_core.support.arrays import IntArray
 
 _CHEMICAL_SYNAPSE = 0
 _DBP15K_SEED_SHARE = 0.3

@@ -7,13 +7,13 @@ import numpy as np
 import scipy.io
 from PIL import Image
 
-from wcs_core.arrays import ByteArray, FloatArray
 from wcs_core.experiments.instances.checksums import HOUSE_CHECKSUMS, MOTORBIKE_CHECKSUMS
 from wcs_core.experiments.instances.described import described_pair
 from wcs_core.experiments.instances.downloads import Source
 from wcs_core.experiments.instances.image_set import ImagePair
 from wcs_core.experiments.instances.landmarks import landmark_pair
-from wcs_core.vision.features import grey_of
+from wcs_core.matcher.geometry.features import grey_of
+from wcs_core.support.arrays import ByteArray, FloatArray
 
 MOTORBIKES = Source(
     folder="motorbikes",

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from wcs_core.arrays import BoolArray, FloatArray
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.instance import Instance, check_sizes
+from wcs_core.support.arrays import BoolArray, FloatArray
+from wcs_core.support.errors import InputError
 
 EDGE_RULES = ("random", "shortest")
 

@@ -6,7 +6,6 @@ import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import DATASETS, ImageSet
 from wcs_core.experiments.instances.network_set import MAX_DENSE_NODES, GraphSet
 from wcs_core.experiments.instances.networks import NETWORKS
@@ -32,7 +31,8 @@ from wcs_core.experiments.trials.custom.call import check_call
 from wcs_core.experiments.trials.custom.command import check_placeholders
 from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.experiments.trials.peers import PEERS
-from wcs_core.solvers.registry import METHODS
+from wcs_core.matcher.solvers.registry import METHODS
+from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 

@@ -12,10 +12,10 @@ from typing import Any
 import jsonschema
 import yaml
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import PRESETS, workflow_root
 from wcs_core.experiments.plan.yaml_file import read_mapping, typed
 from wcs_core.experiments.results.published import Comparison
+from wcs_core.support.errors import InputError
 
 Config = dict[str, Any]
 

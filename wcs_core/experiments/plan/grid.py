@@ -9,8 +9,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.network_set import Sizes
+from wcs_core.support.errors import InputError
 
 MAX_POINTS = 10_000
 

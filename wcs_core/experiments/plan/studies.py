@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.image_set import ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, drawn_name
 from wcs_core.experiments.plan.config import Config, unknown
@@ -22,7 +21,8 @@ from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.trials import peers
 from wcs_core.experiments.trials.custom.command import read_command
 from wcs_core.experiments.trials.custom.sources import read_method
-from wcs_core.vision.image_model import MODELS, ImageModel
+from wcs_core.matcher.geometry.image_model import MODELS, ImageModel
+from wcs_core.support.errors import InputError
 
 DataSet = ImageSet | NetworkSet | GraphSet
 CustomMethods = Mapping[str, CustomMethod | CustomCommand]

@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
-from wcs_core.errors import InputError
-from wcs_core.io.tables.text import read_text
+from wcs_core.matcher.read.tables.text import read_text
+from wcs_core.support.errors import InputError
 
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.results.table_format import read_table
+from wcs_core.support.errors import InputError
 
 _STUDIES = ("trials", "scaling", "sensitivity", "benchmark")
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from wcs_core.errors import InputError
+from wcs_core.support.errors import InputError
 
 # Whatever else is at the top of a report folder is the user's.
 _DRAWN = ("index.html", "README.md", "pages", "figures", "tables")

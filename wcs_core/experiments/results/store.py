@@ -14,8 +14,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from wcs_core.atomic import PARTIAL_SUFFIX, replacing
-from wcs_core.experiments.faults import write_failure
+from wcs_core.experiments.processes.faults import write_failure
+from wcs_core.support.atomic import PARTIAL_SUFFIX, replacing
 
 # A new layout takes a new suffix, so releases that share a folder ignore each other's files.
 CHUNK_SUFFIX = ".v1.arrow"

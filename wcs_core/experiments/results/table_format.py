@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from wcs_core.atomic import replacing
-from wcs_core.errors import InputError
 from wcs_core.experiments.results.migrations import MIGRATIONS
 from wcs_core.experiments.results.provenance import environment
+from wcs_core.support.atomic import replacing
+from wcs_core.support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

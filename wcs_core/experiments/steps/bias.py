@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wcs_core.arrays import FloatArray
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
 from wcs_core.experiments.results.table_format import write_table
-from wcs_core.inputs.request import make_request
-from wcs_core.solvers.base import Control
-from wcs_core.solvers.gnccp.linear_steps import make_linear_step
-from wcs_core.solvers.gnccp.path import follow_path
-from wcs_core.solvers.registry import METHODS
+from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.solvers.base import Control
+from wcs_core.matcher.solvers.gnccp.linear_steps import make_linear_step
+from wcs_core.matcher.solvers.gnccp.path import follow_path
+from wcs_core.matcher.solvers.registry import METHODS
+from wcs_core.support.arrays import FloatArray
 
 COLUMNS = ["run", "method", "zeta", "correlation_g", "correlation_h", "true_mass"]
 FOLLOWED = ("rlx1", "lifted")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.datasets import ensure_available, load_dataset, load_network
 from wcs_core.experiments.instances.network_set import GraphSet
 from wcs_core.experiments.instances.networks import NETWORKS
@@ -16,6 +15,7 @@ from wcs_core.experiments.plan.series import key_of_own_set, series_of
 from wcs_core.experiments.plan.spec import SYNTHETIC
 from wcs_core.experiments.plan.studies import DataSet
 from wcs_core.experiments.trials.custom.generator import generate
+from wcs_core.support.errors import InputError
 
 
 def data_sets_for(config: Config, studies: Iterable[str]) -> dict[str, DataSet]:

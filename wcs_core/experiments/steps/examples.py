@@ -11,7 +11,7 @@ import numpy as np
 from wcs_core.experiments.instances.datasets import load_dataset
 from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
 from wcs_core.experiments.trials.trial import build_instance, solve
-from wcs_core.vision.image_model import MODELS
+from wcs_core.matcher.geometry.image_model import MODELS
 
 # The small instance illustrates the problem, so it takes the solver that finds its optimum.
 SOLVED_BY = {"small": "search", "photo": "rlx1"}

@@ -10,9 +10,8 @@ from typing import Any
 from snakemake.scheduling.job_scheduler import JobScheduler
 from snakemake.settings.types import DeploymentMethod, RerunTrigger
 
-from wcs_core.errors import InputError
-from wcs_core.experiments.faults import say
-from wcs_core.experiments.lifetime import own_steps, stop_steps
+from wcs_core.experiments.processes.faults import say
+from wcs_core.experiments.processes.lifetime import own_steps, stop_steps
 from wcs_core.experiments.results.run_files import RunFiles
 from wcs_core.experiments.steps.messages import (
     plain_errors,
@@ -20,6 +19,7 @@ from wcs_core.experiments.steps.messages import (
     warn_before_replacing,
 )
 from wcs_core.experiments.steps.run_lock import holding
+from wcs_core.support.errors import InputError
 
 
 def is_module(workflow: Any) -> bool:

@@ -9,9 +9,9 @@ from typing import Any
 from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.logging import ColorizingTextHandler, logger
 
-from wcs_core.errors import InputError
-from wcs_core.experiments.faults import say
+from wcs_core.experiments.processes.faults import say
 from wcs_core.experiments.results.run_files import RunFiles
+from wcs_core.support.errors import InputError
 
 _WORTH_SAYING = (NOTHING_TO_BE_DONE_MSG, "provenance/metadata")
 _NO_NEWS = re.compile(

@@ -17,11 +17,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import MACHINE_KEYS, STORE
-from wcs_core.experiments.faults import SweepError, say
-from wcs_core.experiments.lifetime import interruptible
+from wcs_core.experiments.processes.faults import SweepError, say
+from wcs_core.experiments.processes.lifetime import interruptible
 from wcs_core.experiments.results.run_files import RunFiles
+from wcs_core.support.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def redraw(step: Step) -> None:
 
 
 def _draw(results: Path, report: Path) -> None:
-    from wcs_core.analysis import outputs
+    from wcs_core.experiments.analysis import outputs
 
     say("Drawing the tables, figures and report.")
     outputs.write_all(results, report)

@@ -17,9 +17,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from wcs_core.atomic import replacing
-from wcs_core.errors import InputError
-from wcs_core.experiments.faults import say
+from wcs_core.experiments.processes.faults import say
+from wcs_core.support.atomic import replacing
+from wcs_core.support.errors import InputError
 
 BEAT_SECONDS = 2.0
 SILENCE_SECONDS = 30.0

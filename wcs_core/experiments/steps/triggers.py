@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import PACKAGE
 from wcs_core.experiments.instances.own_graphs import PARTS, expanded
 from wcs_core.experiments.plan.config import Config
@@ -20,7 +19,8 @@ from wcs_core.experiments.plan.studies import absent_methods, custom_digests
 from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.experiments.trials.fingerprint import all_code
-from wcs_core.io.packing import split_part
+from wcs_core.matcher.read.packing import split_part
+from wcs_core.support.errors import InputError
 
 
 def study_trigger(config: Config, study: str) -> str:

@@ -10,7 +10,6 @@ from typing import Any
 
 from snakemake.cli import get_argument_parser, parse_args, parse_config
 
-from wcs_core.errors import InputError
 from wcs_core.experiments.bundle import CONFIG_FILES_VARIABLE, MACHINE_KEYS
 from wcs_core.experiments.cluster.settings import ClusterSettings
 from wcs_core.experiments.plan.checks import check_config
@@ -18,6 +17,7 @@ from wcs_core.experiments.plan.config import Config, load_config, merge
 from wcs_core.experiments.plan.yaml_file import read_mapping
 from wcs_core.experiments.steps.launch import is_module
 from wcs_core.experiments.steps.messages import plain_errors
+from wcs_core.support.errors import InputError
 
 
 def workflow_config(workflow: Any) -> Config:

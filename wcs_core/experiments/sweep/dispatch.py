@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from distributed import Future, KilledWorker
 
 from wcs_core.experiments.cluster.connect import Cluster
-from wcs_core.experiments.faults import RESUME_HINT, SweepError
+from wcs_core.experiments.processes.faults import RESUME_HINT, SweepError
 from wcs_core.experiments.sweep.backlog import CHUNK_SECONDS, LOSSES_TO_BLAME, Backlog, Pending
 from wcs_core.experiments.sweep.trial_process import SAME_CODE, Assignment, Outcome
 from wcs_core.experiments.sweep.worker import enrol, run_chunk

@@ -12,9 +12,9 @@ from typing import Any
 
 from wcs_core.experiments.cluster.connect import open_cluster
 from wcs_core.experiments.cluster.settings import ClusterSettings
-from wcs_core.experiments.faults import RESUME_HINT, SweepError, say
-from wcs_core.experiments.lifetime import interruptible
 from wcs_core.experiments.plan.spec import CustomCommand, TrialSpec
+from wcs_core.experiments.processes.faults import RESUME_HINT, SweepError, say
+from wcs_core.experiments.processes.lifetime import interruptible
 from wcs_core.experiments.results.store import ChunkStore, make_chunk, trial_key
 from wcs_core.experiments.sweep.backlog import Backlog, Pending
 from wcs_core.experiments.sweep.borrowed import Borrowed

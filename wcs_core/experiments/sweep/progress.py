@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from wcs_core.experiments.faults import say
+from wcs_core.experiments.processes.faults import say
 
 _FIRST_LINE_SECONDS = 5.0
 _LONGEST_SILENCE_SECONDS = 60.0

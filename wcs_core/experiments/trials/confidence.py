@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from wcs_core.arrays import BoolArray, FloatArray
+from wcs_core.support.arrays import BoolArray, FloatArray
 
 BINS = 10
 CONFIDENCE_COLUMNS: dict[str, pa.DataType] = {

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from wcs_core.experiments.results.provenance import package_version
 from wcs_core.experiments.trials.peers import PEERS
 from wcs_core.experiments.trials.source_code import imported_names, syntax_digest
-from wcs_core.solvers.registry import METHODS
+from wcs_core.matcher.solvers.registry import METHODS
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _INSTANCES = "wcs_core.experiments.instances"
@@ -26,11 +26,21 @@ _CHOSEN_PER_TRIAL = (
     _INSTANCES,
     f"{_TRIALS}.custom",
     f"{_TRIALS}.peers",
-    "wcs_core.frames",
-    "wcs_core.io",
-    "wcs_core.solvers.registry",
-    "wcs_core.vision",
-    *(f"wcs_core.solvers.{method.module.partition('.')[0]}" for method in METHODS.values()),
+    "wcs_core.matcher.read.frames",
+    "wcs_core.matcher.read.contents",
+    "wcs_core.matcher.read.costs",
+    "wcs_core.matcher.read.formats",
+    "wcs_core.matcher.read.graphs",
+    "wcs_core.matcher.read.groups",
+    "wcs_core.matcher.read.images",
+    "wcs_core.matcher.read.labels",
+    "wcs_core.matcher.read.limits",
+    "wcs_core.matcher.read.packing",
+    "wcs_core.matcher.read.pairs",
+    "wcs_core.matcher.read.tables",
+    "wcs_core.matcher.solvers.registry",
+    "wcs_core.matcher.geometry",
+    *(f"wcs_core.matcher.solvers.{method.module.partition('.')[0]}" for method in METHODS.values()),
 )
 
 
@@ -84,7 +94,7 @@ def _identity(method: str) -> str:
 
 def _modules_of(method: str) -> list[str]:
     if method in METHODS:
-        return [f"wcs_core.solvers.{METHODS[method].module}"]
+        return [f"wcs_core.matcher.solvers.{METHODS[method].module}"]
     if method in PEERS:
         return [f"{_TRIALS}.peers", f"{_TRIALS}.peers.{method}"]
     return [f"{_TRIALS}.custom.call", f"{_TRIALS}.custom.command"]

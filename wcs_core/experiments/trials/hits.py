@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 from scipy.sparse import csr_array
 
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.instances.instance import Instance
+from wcs_core.support.arrays import IntArray
 
 HITS_COLUMNS: dict[str, pa.DataType] = {"hits_at_1": pa.float64(), "hits_at_10": pa.float64()}
 

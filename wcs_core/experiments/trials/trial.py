@@ -12,9 +12,6 @@ import pyarrow as pa
 from numba.core.event import install_timer
 from scipy.sparse import csr_array
 
-from wcs_core.api import match
-from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import network_instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
@@ -25,15 +22,18 @@ from wcs_core.experiments.plan.spec import (
     TrialSpec,
     digest_of,
 )
-from wcs_core.experiments.process_tree import Ending
+from wcs_core.experiments.processes.process_tree import Ending
 from wcs_core.experiments.trials.confidence import CONFIDENCE_COLUMNS, binned
 from wcs_core.experiments.trials.custom.call import call
 from wcs_core.experiments.trials.custom.command import run_command
 from wcs_core.experiments.trials.hits import HITS_COLUMNS, hits
 from wcs_core.experiments.trials.memory import ResidentGrowth, traced_peak
 from wcs_core.experiments.trials.usage import CpuClock, DescendantMemory
-from wcs_core.problem import objective_terms
-from wcs_core.solvers.registry import METHODS
+from wcs_core.matcher.api import match
+from wcs_core.matcher.model.problem import objective_terms
+from wcs_core.matcher.solvers.registry import METHODS
+from wcs_core.support.arrays import FloatArray, IntArray
+from wcs_core.support.errors import InputError
 
 RESULT_COLUMNS: dict[str, pa.DataType] = {
     "pair": pa.string(),
@@ -110,7 +110,7 @@ def build_instance(spec: InstanceSpec, data_sets: Mapping[str, Any]) -> Instance
         instance = network_instance(data_sets[spec.dataset], spec.kept, rng)
     else:
         from wcs_core.experiments.instances.image_instances import image_instance
-        from wcs_core.vision.image_model import ImageModel
+        from wcs_core.matcher.geometry.image_model import ImageModel
 
         model = ImageModel(**(spec.image_model or {}))
         instance = image_instance(data_sets[spec.dataset], *sizes, spec.run, rng, model)

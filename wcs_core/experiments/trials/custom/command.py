@@ -14,14 +14,14 @@ from typing import Any
 
 from scipy.sparse import coo_array
 
-from wcs_core.arrays import IntArray
-from wcs_core.errors import InputError
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.plan.spec import CustomCommand, digest_of
-from wcs_core.experiments.process_tree import Ending, ProcessTree
-from wcs_core.experiments.threads import SINGLE_THREADED
+from wcs_core.experiments.processes.process_tree import Ending, ProcessTree
+from wcs_core.experiments.processes.threads import SINGLE_THREADED
 from wcs_core.experiments.trials.custom.pairs import checked_pairs
 from wcs_core.experiments.trials.usage import DescendantMemory
+from wcs_core.support.arrays import IntArray
+from wcs_core.support.errors import InputError
 
 _FILES, _NUMBERS = ("g", "h", "cost"), ("size", "alpha", "seed")
 _PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)\}")

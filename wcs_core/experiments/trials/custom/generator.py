@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from wcs_core.errors import InputError
-from wcs_core.experiments.faults import one_line
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, drawn_name
 from wcs_core.experiments.instances.own_graphs import as_matrices
 from wcs_core.experiments.plan.spec import digest_of
+from wcs_core.experiments.processes.faults import one_line
 from wcs_core.experiments.trials.custom.call import imported
 from wcs_core.experiments.trials.custom.pairs import checked_pairs
 from wcs_core.experiments.trials.custom.sources import read_method
-from wcs_core.inputs.graphs import as_graph
-from wcs_core.inputs.nodes import Nodes
+from wcs_core.matcher.read.matrices import as_graph
+from wcs_core.matcher.read.nodes import Nodes
+from wcs_core.support.errors import InputError
 
 
 def generate(target: str, seed: int, draws: Iterable[tuple[float, int]]) -> GraphSet:

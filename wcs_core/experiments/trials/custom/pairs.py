@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wcs_core.arrays import IntArray
-from wcs_core.errors import InputError
+from wcs_core.support.arrays import IntArray
+from wcs_core.support.errors import InputError
 
 
 def checked_pairs(found: Any, m: int, n: int, source: str = "the method") -> IntArray:

@@ -11,11 +11,11 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
-from wcs_core.arrays import IntArray
-from wcs_core.errors import InputError
-from wcs_core.inputs.request import make_request
-from wcs_core.solvers.base import Solution
-from wcs_core.solvers.options import build_options
+from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.solvers.base import Solution
+from wcs_core.matcher.solvers.options import build_options
+from wcs_core.support.arrays import IntArray
+from wcs_core.support.errors import InputError
 
 
 @dataclasses.dataclass(frozen=True)

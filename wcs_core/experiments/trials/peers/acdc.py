@@ -6,10 +6,10 @@ own start is the order in which the nodes are listed.
 
 from dataclasses import dataclass
 
-from wcs_core.arrays import FloatArray, IntArray
 from wcs_core.experiments.trials.peers import faq
-from wcs_core.problem import Problem
-from wcs_core.solvers.options import require_count
+from wcs_core.matcher.model.problem import Problem
+from wcs_core.matcher.solvers.options import require_count
+from wcs_core.support.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

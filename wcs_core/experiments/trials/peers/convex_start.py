@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import block_diag
 
-from wcs_core.arrays import Float32Array, FloatArray
+from wcs_core.support.arrays import Float32Array, FloatArray
 
 _POWER_STEPS = 10
 _CURVATURE_MARGIN = 1.1  # Power iteration approaches the curvature from below.

@@ -5,17 +5,17 @@ The pair (i, a) is row aM + i of K, which is pygmtools' column-major order.
 
 import numpy as np
 
-from wcs_core.arrays import Float32Array, FloatArray, IntArray
-from wcs_core.errors import InputError
-from wcs_core.problem import Problem
-from wcs_core.solvers.assignment import assign
-from wcs_core.solvers.baselines.affinity import (
+from wcs_core.matcher.model.problem import Problem
+from wcs_core.matcher.solvers.assignment import assign
+from wcs_core.matcher.solvers.baselines.affinity import (
     gaussian,
     in_kernel_widths,
     is_directed,
     node_affinity,
 )
-from wcs_core.solvers.baselines.settings import AffinityOptions
+from wcs_core.matcher.solvers.baselines.settings import AffinityOptions
+from wcs_core.support.arrays import Float32Array, FloatArray, IntArray
+from wcs_core.support.errors import InputError
 
 # Single precision is what pygmtools' own builder gives, and doubles the speed of its products.
 DenseAffinity = Float32Array

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment, quadratic_assignment
 from scipy.stats import rankdata
 
-from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.errors import InputError
 from wcs_core.experiments.trials.peers.convex_start import convex_relaxation
-from wcs_core.problem import Problem
-from wcs_core.solvers.options import require_choice, require_count, require_positive
+from wcs_core.matcher.model.problem import Problem
+from wcs_core.matcher.solvers.options import require_choice, require_count, require_positive
+from wcs_core.support.arrays import FloatArray, IntArray
+from wcs_core.support.errors import InputError
 
 STARTS = ("convex", "rounded", "barycenter")
 WEIGHTS: dict[str, Callable[[FloatArray], FloatArray]] = {

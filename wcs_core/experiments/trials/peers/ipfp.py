@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.trials.peers.dense_affinity import best_supported, dense_affinity
-from wcs_core.problem import Problem
-from wcs_core.solvers.baselines.settings import AffinityOptions
+from wcs_core.matcher.model.problem import Problem
+from wcs_core.matcher.solvers.baselines.settings import AffinityOptions
+from wcs_core.support.arrays import IntArray
 
 
 @dataclass(frozen=True)

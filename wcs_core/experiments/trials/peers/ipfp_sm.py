@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from wcs_core.arrays import IntArray
 from wcs_core.experiments.trials.peers.ipfp import run_ipfp
-from wcs_core.problem import Problem
-from wcs_core.solvers.baselines.settings import AffinityOptions
+from wcs_core.matcher.model.problem import Problem
+from wcs_core.matcher.solvers.baselines.settings import AffinityOptions
+from wcs_core.support.arrays import IntArray
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wcs_core.arrays import FloatArray, IntArray
-from wcs_core.problem import Problem
-from wcs_core.solvers.assignment import assign
-from wcs_core.solvers.options import require_count, require_positive
+from wcs_core.matcher.model.problem import Problem
+from wcs_core.matcher.solvers.assignment import assign
+from wcs_core.matcher.solvers.options import require_count, require_positive
+from wcs_core.support.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,0 @@
-"""The only checks and conversions of arguments, for graphs and points alike."""

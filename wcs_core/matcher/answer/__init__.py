@@ -1,0 +1,1 @@
+"""Check a call's arguments, run its method, and check the result before it leaves."""

@@ -1,0 +1,140 @@
+"""The public entry points: check the arguments, run a method, and score its answer."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.answer.result import Solved
+from wcs_core.matcher.answer.run import solve_request
+from wcs_core.matcher.model.problem import Matching
+from wcs_core.matcher.pose.posing import Posed, pose, unused_in_words
+from wcs_core.support.errors import InputError
+
+
+def match(
+    g: Any,
+    h: Any,
+    size: int | Literal["auto"] = "auto",
+    *,
+    weight: str | None = "weight",
+    label: Any = None,
+    edge_label: str | Sequence[str] | None = None,
+    similarity: Any = None,
+    cost: Any = None,
+    alpha: float | None = None,
+    method: str = "search",
+    fixed: Any = None,
+    related: bool = False,
+    seed: int = 0,
+    time_limit: float | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Matching:
+    """Find the ``size`` nodes of ``g`` and of ``h`` that match best.
+
+    With no size, finds the most probable correspondence and the chance that each pair is right.
+    With one, minimises, over one-to-one sets of L pairs (i, a),
+
+        F = α Σ (g[i, j] − h[a, b])² + (1 − α) Σ cost[i, a],
+
+    where the first sum runs over all ordered couples of pairs (i, a) and (j, b).
+
+    Args:
+        g: A graph: a file, a pandas or polars table of edges, a graph of NetworkX, igraph,
+            rustworkx or PyTorch Geometric, or an M×M adjacency matrix (array, sparse array or
+            labelled frame). It may be directed, and have self-loops and parallel edges. It is
+            never modified.
+        h: The other graph, N×N. Either may be the larger.
+        size: L, or "auto" to let ``search`` choose it. The part-in-whole methods take "auto" to
+            mean the whole of the smaller graph.
+        weight: The attribute or column with the edges' weights. None makes them all 1.
+        label: Node attributes by name, or a tuple with the labels or feature vectors of ``g`` and
+            of ``h``, a row a node.
+        edge_label: Edge attributes by name. Text is a kind of edge, and a number a further weight.
+        similarity: An M×N array, dense or sparse, where higher is better. ``-inf`` forbids a pair.
+        cost: The M×N label cost. ``inf`` forbids a pair.
+        alpha: α, from 0 to 1. By default 0.5 with labels, a similarity or a cost, and else 1.
+        method: ``search``, or one of the paper's: ``rlx1``, ``rlx2``, ``rlx1f``, ``rlx2f``,
+            ``piw``, ``sm``, ``ga``, ``pgm``, ``epf``; or ``lifted`` or ``hgm``.
+        fixed: Pairs (node of ``g``, node of ``h``) that must be in the result. Nodes go by name,
+            or by row number in a graph whose names are not numbers.
+        related: True if you know that the graphs correspond. It skips the test against chance,
+            so there are always pairs, with their confidences.
+        seed: The same seed gives the same result, unless ``time_limit`` ends the solve.
+        time_limit: Seconds. ``search`` keeps improving until then; other methods stop by then.
+        options: The method's own settings.
+
+    Raises:
+        ValueError: On bad input, naming the argument and the cause.
+
+    Warns:
+        UserWarning: If an attribute that could matter is not used.
+    """
+    posed = pose(
+        g, h, weight=weight, label=label, edge_label=edge_label,
+        similarity=similarity, cost=cost, fixed=fixed, layered=method == "search",
+    )  # fmt: skip
+    warn_of_unused(posed)
+    return solve_graphs(
+        posed, size, alpha=alpha, method=method,
+        related=related, seed=seed, time_limit=time_limit, options=options,
+    ).matchings[0]  # fmt: skip
+
+
+def top_matches(
+    g: Any,
+    h: Any,
+    size: int | Literal["auto"],
+    *,
+    k: int,
+    min_difference: int = 1,
+    weight: str | None = "weight",
+    label: Any = None,
+    edge_label: str | Sequence[str] | None = None,
+    similarity: Any = None,
+    cost: Any = None,
+    alpha: float | None = None,
+    fixed: Any = None,
+    related: bool = False,
+    seed: int = 0,
+    time_limit: float | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> list[Matching]:
+    """Find the ``k`` best distinct matchings by ``search``, best first.
+
+    Each has at least ``min_difference`` pairs that any other lacks. The list is shorter than
+    ``k`` if no more such matchings are found. The other arguments are those of `match`.
+    """
+    posed = pose(
+        g, h, weight=weight, label=label, edge_label=edge_label,
+        similarity=similarity, cost=cost, fixed=fixed,
+    )  # fmt: skip
+    warn_of_unused(posed)
+    solved = solve_graphs(
+        posed, size, alpha=alpha, k=k, min_difference=min_difference,
+        related=related, seed=seed, time_limit=time_limit, options=options,
+    )  # fmt: skip
+    return [found for found in solved.matchings if found.size]
+
+
+def warn_of_unused(posed: Posed) -> None:
+    """A caller who asks for no weights or no labels, or brings the labels, has thought of them."""
+    choices = posed.g.choices
+    is_waived = {"node": choices.label == [], "edge": choices.edge_label == []}
+    unused = [
+        one
+        for one in posed.unused
+        if one.could_matter and not is_waived[one.part]
+        if not (choices.weight == "" and one.column.key == "weight")
+    ]
+    if unused and posed.g.is_graph:
+        warnings.warn(" ".join(unused_in_words(unused, as_flags=False)), stacklevel=3)
+
+
+def solve_graphs(posed: Posed, size: Any, *, alpha: Any = None, **settings: Any) -> Solved:
+    """`settings` are the other arguments of `checked_arguments`."""
+    if not posed.g.is_graph:
+        raise InputError(f"{posed.g.source} is a {posed.g.kind}, which is for match_points.")
+    alpha = 1.0 if alpha is None and not posed.has_labels else alpha
+    g, h = posed.graphs
+    return solve_request(make_request(g, h, size, posed.cost, alpha, posed.fixed, **settings))

@@ -1,0 +1,276 @@
+"""The arguments of `match_many`, checked, and the call that matches any two of its items."""
+
+import inspect
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wcs_core.matcher.answer.arguments import rows_of
+from wcs_core.matcher.api import match, solve_graphs
+from wcs_core.matcher.many.couples import Call, Couple
+from wcs_core.matcher.model.problem import Matching
+from wcs_core.matcher.pose.choosing import Unused, weigh
+from wcs_core.matcher.pose.label_values import given_labels
+from wcs_core.matcher.pose.posing import Posed, pose, spelling
+from wcs_core.matcher.pose.read_graph import read_graph
+from wcs_core.matcher.read.coordinates import checked_points
+from wcs_core.matcher.read.libraries import is_frame
+from wcs_core.matcher.read.nodes import Nodes
+from wcs_core.matcher.read.sources import as_nodes, checked_choices, is_path
+from wcs_core.support.arrays import FloatArray, IntArray, Matrix
+from wcs_core.support.errors import InputError
+
+_OF_A_COUPLE = ("cost", "similarity", "points_g", "points_h")
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """One of the collection.
+
+    Attributes:
+        key: Its key in the caller's mapping, or its place in the list.
+        value: What is handed to `using`.
+        nodes: None until they are detected, or told by a function of the caller's.
+        label: Its nodes' own labels, if they were given as values.
+    """
+
+    key: Hashable
+    title: str
+    value: Any
+    nodes: Nodes | None = None
+    label: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Collection:
+    """`kind` is "graphs", "points", "pictures", or "" if `using` is the caller's own."""
+
+    items: list[Item]
+    using: Callable[..., Any]
+    kind: str
+    settings: Mapping[str, Any]
+    fixed: list[Sequence[Hashable]]
+
+    @property
+    def nodes(self) -> list[Nodes]:
+        """Empty if they are not yet known."""
+        return [item.nodes for item in self.items if item.nodes is not None]
+
+    def with_nodes(self, nodes: Sequence[Nodes]) -> "Collection":
+        items = [replace(item, nodes=one) for item, one in zip(self.items, nodes, strict=True)]
+        return replace(self, items=items)
+
+    def graphs(self) -> list[Matrix] | None:
+        if self.kind != "graphs":
+            return None
+        return [one.weights for one in weigh(self.nodes)[0] if one.weights is not None]
+
+    def fixed_rows(self) -> IntArray:
+        """A row a fixed group, and a column an item."""
+        columns = [
+            rows_of([spelling(nodes)(group[k]) for group in self.fixed], nodes.names, item.title)
+            for k, (item, nodes) in enumerate(zip(self.items, self.nodes, strict=True))
+        ]
+        return np.array(columns, dtype=np.int64).T
+
+    def call(self, couple: Couple, pairs: IntArray | None = None, **changes: Any) -> Call:
+        """It can be pickled. `pairs` of rows are fixed; by default, the caller's fixed nodes."""
+        g, h = (self.items[item] for item in couple)
+        settings = {**self.settings, **changes}
+        fixed = [(group[couple[0]], group[couple[1]]) for group in self.fixed]
+        if g.nodes and h.nodes and pairs is not None:
+            fixed = [(g.nodes.names[i], h.nodes.names[j]) for i, j in pairs.tolist()]
+            if self.kind == "pictures":
+                fixed = pairs.tolist()
+                settings |= {"points_g": g.nodes.points, "points_h": h.nodes.points}
+        if g.label is not None:
+            settings["label"] = g.label, h.label
+        return partial(
+            _match_quietly if self.kind == "graphs" else self.using,
+            g.value,
+            h.value,
+            **settings,
+            **{"fixed": fixed} if fixed else {},
+        )
+
+    def unused(self) -> Posed:
+        """Some two graphs, with the first case of each attribute that any leaves unused."""
+        first: dict[tuple[str, str], Unused] = {}
+        for item in range(1, len(self.items)):
+            g, h = self.items[item - 1 : item + 1]
+            own = {} if g.label is None else {"label": (g.label, h.label)}
+            posed = _posed(g.value, h.value, **{**self.settings, **own})[0]
+            first = {(one.part, one.column.name): one for one in posed.unused} | first
+        return replace(posed, unused=list(first.values()))
+
+    def takes(self, argument: str) -> bool:
+        return _takes(self.using, argument)
+
+
+def _posed(g: Nodes, h: Nodes, **settings: Any) -> tuple[Posed, dict[str, Any]]:
+    """Also the arguments of `match` that are left for solving."""
+    names = ("weight", "label", "edge_label", "fixed")
+    posing = {name: settings.pop(name) for name in names if name in settings}
+    return pose(g, h, layered=settings.get("method", "search") == "search", **posing), settings
+
+
+def _match_quietly(g: Nodes, h: Nodes, size: Any = "auto", **settings: Any) -> Matching:
+    """`match` without its warning, which would come again for every couple."""
+    posed, solving = _posed(g, h, **settings)
+    return solve_graphs(posed, size, **solving).matchings[0]
+
+
+def collected(
+    items: Any, using: Any, fixed: Any, points: Any, settings: dict[str, Any]
+) -> Collection:
+    """Read each item once. Raises `InputError`, naming the argument and the cause."""
+    if isinstance(using, partial) and not using.args:
+        using, settings = using.func, using.keywords | settings
+    kind = _kind_of(using)
+    for name in settings:
+        if name in _OF_A_COUPLE:
+            instead = "points" if name.startswith("points") else "label"
+            raise InputError(f"{name} is for two items; give {instead}, with one for each item.")
+        if not _takes(using, name):
+            raise TypeError(f"{name!r} is an argument of neither match_many nor its `using`.")
+    if points is not None and kind != "pictures":
+        raise InputError("points applies only to pictures, with using=match_images.")
+    listed = _listed(items)
+    labels = _for_each(settings.pop("label"), "label", listed) if _has_values(settings) else None
+    places = None if points is None else _for_each(points, "points", listed)
+    read = [
+        _read(item, kind, settings, labels and labels[k], places and places[k])
+        for k, item in enumerate(listed)
+    ]
+    fixed = _checked_fixed(fixed, read)
+    if fixed and kind == "pictures" and points is None:
+        raise InputError("fixed needs points, since detected keypoints have no names yet.")
+    return Collection(read, using, kind, settings, fixed)
+
+
+def _kind_of(using: Any) -> str:
+    if not callable(using):
+        raise InputError(f"using must be match, match_points or match_images, not {using!r}.")
+    if using is match:
+        return "graphs"
+    from wcs_core.matcher.geometry.api import match_images, match_points
+
+    return "points" if using is match_points else "pictures" if using is match_images else ""
+
+
+def _takes(function: Callable[..., Any], argument: str) -> bool:
+    parameters = inspect.signature(function).parameters
+    return argument in parameters or any(one.kind == one.VAR_KEYWORD for one in parameters.values())
+
+
+def _listed(items: Any) -> list[Item]:
+    is_one = is_path(items) or is_frame(items) or hasattr(items, "edges")
+    if is_one or not isinstance(items, Iterable) or getattr(items, "ndim", 3) < 3:
+        raise InputError(
+            f"items must be a list or a dict of items, not one {type(items).__name__}."
+        )
+    keyed = list(items.items() if isinstance(items, Mapping) else enumerate(items))
+    if len(keyed) < 3:
+        raise InputError(
+            f"items must hold three or more, but it has {len(keyed)}. For two, call match, "
+            "match_points or match_images."
+        )
+    return [Item(key, _title(key, value), value) for key, value in keyed]
+
+
+def _title(key: Hashable, value: Any) -> str:
+    if isinstance(key, str):
+        return key
+    if isinstance(value, Nodes) and value.is_file:
+        return value.source
+    return str(value) if is_path(value) else f"items[{key!r}]"
+
+
+def _has_values(settings: Mapping[str, Any]) -> bool:
+    """Tell the items' own labels, or their files, from the names of attributes."""
+    label = settings.get("label")
+    if label is None or isinstance(label, str) or not isinstance(label, Iterable):
+        return False
+    return isinstance(label, Mapping) or not all(
+        isinstance(one, int)
+        or (isinstance(one, str) and not (Path(one).suffix and Path(one).is_file()))
+        for one in label
+    )
+
+
+def _for_each(values: Any, argument: str, items: Sequence[Item]) -> list[Any]:
+    with suppress(KeyError, TypeError):
+        is_keyed = isinstance(values, Mapping)
+        each = [values[item.key] for item in items] if is_keyed else list(values)
+        if len(each) == len(items) and not is_path(values) and all(x is not None for x in each):
+            return each
+    raise InputError(f"{argument} must have one entry for each of the {len(items)} items.")
+
+
+def _read(item: Item, kind: str, settings: Mapping[str, Any], label: Any, points: Any) -> Item:
+    if kind == "pictures":
+        from wcs_core.matcher.read.images import read_image, to_rgb
+
+        value = item.value
+        picture = read_image(Path(value)) if is_path(value) else to_rgb(value, item.title)
+        nodes = None if points is None else _point_set(points, f"the points of {item.title}", None)
+        return replace(item, value=picture, nodes=nodes)
+    if not kind:
+        return replace(item, label=label)
+    if kind == "points":
+        nodes = _point_set(item.value, item.title, settings.get("label"))
+    else:
+        nodes = _graph(item, settings)
+    if not (label is None or is_path(label) or isinstance(item.value, Nodes)):
+        given_labels(label, nodes, is_ordered=nodes.ordered)  # `using` trusts the order of Nodes
+    return replace(item, value=nodes, nodes=nodes, label=label)
+
+
+def _graph(item: Item, settings: Mapping[str, Any]) -> Nodes:
+    weight = settings.get("weight", "weight")
+    choices = checked_choices(
+        "" if weight is None else None if str(weight) == "weight" else weight,
+        settings.get("label"),
+        settings.get("edge_label"),
+    )
+    shape: Any = getattr(item.value, "shape", ())
+    if isinstance(item.value, np.ndarray) and len(shape) == 2 and 2 <= shape[1] <= 3 < shape[0]:
+        raise InputError(
+            f"{item.title} is {shape[0]}×{shape[1]}. For points, give using=match_points."
+        )
+    nodes = as_nodes(item.value, item.title, choices)
+    if not nodes.is_graph:
+        raise InputError(f"{item.title} was read as: {nodes.kind}; give using=match_points.")
+    return nodes
+
+
+def _point_set(value: Any, title: str, label: Any) -> Nodes:
+    if is_path(value):
+        value = read_graph(value, format="points", label=label)
+    if not isinstance(value, Nodes):
+        points: FloatArray = checked_points(value, title)
+        return Nodes("list of points", range(len(points)), points=points, source=title)
+    if value.points is None:
+        raise InputError(f"{title} was read as: {value.kind}, which has no coordinates.")
+    return value
+
+
+def _checked_fixed(fixed: Any, items: Sequence[Item]) -> list[Sequence[Hashable]]:
+    if fixed is None:
+        return []
+    if is_frame(fixed):
+        fixed = list(zip(*(fixed[column].to_list() for column in fixed.columns), strict=True))
+    with suppress(TypeError):
+        groups = list(fixed)
+        if all(
+            len(one) == len(items) and not isinstance(one, str | Mapping | set) for one in groups
+        ):
+            return groups
+    raise InputError(
+        f"fixed must be a list of tuples with a node of each of the {len(items)} items."
+    )

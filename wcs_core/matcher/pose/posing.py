@@ -1,0 +1,234 @@
+"""Two inputs and all that goes with them, posed as one problem. Any part may be a file."""
+
+import re
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from wcs_core.matcher.model.pair_cost import PairCost
+from wcs_core.matcher.pose.choosing import Label, Unused, named_label, unused_columns, weigh
+from wcs_core.matcher.pose.label_values import given_labels, label_blocks, paired_labels
+from wcs_core.matcher.pose.node_labels import label_cost, similarity_cost
+from wcs_core.matcher.pose.read_graph import read_graph
+from wcs_core.matcher.pose.sides import within_sides
+from wcs_core.matcher.read.columns import Column, names_of
+from wcs_core.matcher.read.coordinates import checked_points
+from wcs_core.matcher.read.libraries import is_frame
+from wcs_core.matcher.read.matrices import NamedGraph, as_cost, as_similarity
+from wcs_core.matcher.read.nodes import Nodes
+from wcs_core.matcher.read.sources import as_nodes, checked_choices, is_path
+from wcs_core.support.errors import InputError
+
+if TYPE_CHECKING:
+    from wcs_core.matcher.read.contents import ReadOptions
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """Two graphs with their weights, or two lists of points.
+
+    Attributes:
+        fixed: Pairs of nodes, by name.
+        has_labels: Whether `cost` does more than keep each kind of node to itself.
+    """
+
+    g: Nodes
+    h: Nodes
+    cost: PairCost | None
+    fixed: Any
+    has_labels: bool
+    unused: Sequence[Unused]
+
+    @property
+    def graphs(self) -> list[NamedGraph]:
+        """A caller's own matrix was copied and checked on its way in."""
+        return [
+            NamedGraph(one.weights, one.names, one.table, is_checked=one.kind == "matrix")
+            for one in (self.g, self.h)
+            if one.weights is not None
+        ]
+
+    @property
+    def ignored(self) -> list[str]:
+        """What the inputs hold that could matter, and takes no part in the match."""
+        attributes = [repr(one.column.name) for one in self.unused if one.could_matter]
+        return list(dict.fromkeys([*attributes, *self.g.left_out, *self.h.left_out]))
+
+
+def pose(
+    g: Any,
+    h: Any,
+    *,
+    weight: Any = "weight",
+    label: Any = None,
+    edge_label: Any = None,
+    similarity: Any = None,
+    cost: Any = None,
+    fixed: Any = None,
+    layered: bool = True,
+    options: "ReadOptions | None" = None,
+) -> Posed:
+    """The arguments are those of `match`. `options` say how to read costs, labels and pairs.
+
+    `layered` is whether the method can tell kinds of edge and parallel edges apart.
+    """
+    values = label if _holds_values(label) else None
+    if weight is None or isinstance(weight, str):
+        # Here None is no weights, and the default leaves the choice open.
+        weight = {None: "", "weight": None}.get(weight, weight)
+    choices = checked_choices(weight, label if values is None else [], edge_label)
+    both = [as_nodes(value, argument, choices) for value, argument in ((g, "g"), (h, "h"))]
+    if both[0].is_graph != both[1].is_graph:
+        raise InputError(
+            f"{both[0].source} was read as: {both[0].kind}, but {both[1].source} as: "
+            f"{both[1].kind}; give two graphs or two point lists, or say which with --format."
+        )
+    both, unused = weigh(both, layered=layered)
+    _note_slips_in_kinds(both)
+    labels = _named_labels(both)
+    if values is not None:
+        is_known = [isinstance(value, Nodes) for value in (g, h)]
+        labels += paired_labels(both, list(map(_given, values, both, is_known, [options] * 2)))
+    if sum([bool(labels), similarity is not None, cost is not None]) > 1:
+        raise InputError("Give only one of cost, similarity and label.")
+    if both[0].is_graph:
+        unused += unused_columns(both, "node", [c for one in labels for c in one.columns])
+    given = (
+        label_cost(*label_blocks(both, labels))
+        if labels
+        else _cost(both, cost, similarity, options)
+    )
+    whole = within_sides(given, *both)
+    return Posed(both[0], both[1], whole, _fixed(both, fixed, options), given is not None, unused)
+
+
+def pose_point_sets(points_g: Any, points_h: Any, **arguments: Any) -> Posed:
+    """As `pose`, for arrays of coordinates, or for files or the results of `read_graph`."""
+    both = []
+    for value, argument in ((points_g, "points_g"), (points_h, "points_h")):
+        if is_path(value):
+            label = arguments.get("label")
+            value = read_graph(
+                value, format="points", label=None if _holds_values(label) else label
+            )
+        if not isinstance(value, Nodes):
+            points = checked_points(value, argument)
+            value = Nodes("list of points", range(len(points)), points=points, source=argument)
+        if value.is_graph:
+            raise InputError(f"{value.source} was read as: {value.kind}, which is for match.")
+        both.append(value)
+    return pose(*both, **arguments)
+
+
+def unused_in_words(unused: Sequence[Unused], *, as_flags: bool) -> Iterator[str]:
+    """A sentence for the edges and one for the nodes, with the way to use what is unused."""
+    for part, argument in (("edge", "edge_label"), ("node", "label")):
+        found = sorted(
+            (one for one in unused if one.part == part), key=lambda one: not one.could_matter
+        )
+        if not found:
+            continue
+        columns = [one.column for one in found]
+        numeric = [one for one in columns if part == "edge" and one.is_numeric]
+        text = [one for one in columns if one not in numeric]
+        examples = {"weight": numeric[0]} if numeric else {}
+        examples[argument] = (text or numeric)[0]
+        ways = (
+            f"--{key.replace('_', '-')} NAME" if as_flags else f"{key}={column.name!r}"
+            for key, column in examples.items()
+        )
+        advice = " or ".join(ways)
+        sources = " and ".join(dict.fromkeys(one.source for one in found))
+        yield f"{sources}: left out {names_of(columns)} of the {part}s; to use one, give {advice}."
+
+
+def _note_slips_in_kinds(both: Sequence[Nodes]) -> None:
+    for graph in both:
+        for values in graph.table.labels.values() if graph.table else ():
+            if values.dtype.kind == "U":
+                from wcs_core.matcher.read.tables.names import note_lookalikes
+
+                note_lookalikes(graph.source, list(dict.fromkeys(values.tolist())))
+
+
+def _holds_values(label: Any) -> bool:
+    """Tell G's and H's labels, or their two files, from the names of two attributes."""
+    if not isinstance(label, tuple | list) or len(label) != 2:
+        return False
+    if all(isinstance(one, str) for one in label):
+        files = (Path(re.sub(r":\w+$", "", one)) for one in label)  # as in data.npz:A
+        return all(file.suffix and file.is_file() for file in files)
+    return not any(isinstance(one, int) for one in label)
+
+
+def _named_labels(both: Sequence[Nodes]) -> list[Label]:
+    of_g, of_h = (one.choices.label for one in both)
+    of_g, of_h = of_g or of_h or (), of_h or of_g or ()
+    if len(of_g) != len(of_h):
+        raise InputError("label must name as many attributes of one graph as of the other.")
+    return [named_label(both, "node", names) for names in zip(of_g, of_h, strict=True)]
+
+
+def _given(values: Any, nodes: Nodes, is_known: bool, options: Any) -> list[Column]:
+    """`is_known` says that the caller has seen the order of the nodes."""
+    if not is_path(values):
+        return given_labels(values, nodes, is_ordered=nodes.ordered or is_known)
+    from wcs_core.matcher.read.labels import read_labels
+
+    return _by_name_or_id(lambda one, how: read_labels(values, one, how), [nodes], options)
+
+
+def _cost(both: Sequence[Nodes], cost: Any, similarity: Any, options: Any) -> PairCost | None:
+    if is_path(cost) or is_path(similarity):
+        from wcs_core.matcher.read.costs import read_cost, read_similarity
+
+        read = read_similarity if cost is None else read_cost
+        scores = _by_name_or_id(lambda *rest: read(cost or similarity, *rest), both, options)
+        cost, similarity = (None, scores) if cost is None else (scores, None)
+    names = both[0].names, both[1].names
+    if similarity is not None:
+        return similarity_cost(as_similarity(similarity, *names))
+    return None if cost is None else as_cost(cost, *names)
+
+
+def _fixed(both: Sequence[Nodes], fixed: Any, options: Any) -> Any:
+    """Besides pairs, it may be a table or a file of them, or the command's list of `a=b`."""
+    texts = [fixed] if is_path(fixed) else fixed
+    if isinstance(texts, list) and texts and all(map(is_path, texts)):
+        from wcs_core.matcher.read.pairs import read_fixed
+
+        rows = _by_name_or_id(lambda *rest: read_fixed(list(map(str, texts)), *rest), both, options)
+        return [(both[0].names[i], both[1].names[j]) for i, j in rows]
+    if is_frame(fixed):
+        ends = ["g", "h"] if {"g", "h"} <= set(fixed.columns) else fixed.columns
+        fixed = list(zip(*(fixed[end].to_list() for end in ends), strict=True))
+    spell_g, spell_h = map(spelling, both)
+    with suppress(TypeError, ValueError):  # the check of the arguments says what is wrong
+        if any(one.is_file for one in both):
+            pairs = fixed.items() if isinstance(fixed, dict) else fixed
+            return [(spell_g(node_g), spell_h(node_h)) for node_g, node_h in pairs]
+    return fixed
+
+
+def spelling(nodes: Nodes) -> Callable[[Hashable], Hashable]:
+    """A file's names are text, so there the node 7 is "7", and not the one in row 7."""
+    has_numerals = nodes.is_file and any(isinstance(n, str) and n.isdigit() for n in nodes.names)
+    return str if has_numerals else lambda node: node
+
+
+def _by_name_or_id(read: Callable[..., T], graphs: Sequence[Nodes], options: Any) -> T:
+    """Where an attribute names the nodes, other files may still refer to them by their ids."""
+    from wcs_core.matcher.read.contents import ReadOptions
+
+    options = options or ReadOptions()
+    try:
+        return read(*graphs, options)
+    except InputError:
+        if any(one.ids for one in graphs):
+            with suppress(InputError):
+                return read(*(replace(one, names=one.ids or one.names) for one in graphs), options)
+        raise

@@ -1,0 +1,1 @@
+"""Files, frames and other libraries' graphs become `Nodes`, with every attribute kept."""

@@ -1,0 +1,362 @@
+"""Find the header of an edge list, its two columns of nodes, and those that may be weights."""
+
+import logging
+import re
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from wcs_core.matcher.read.contents import ReadOptions
+from wcs_core.matcher.read.graphs.attributes import KIND_WORDS, REMARKS, WEIGHT_KEYS
+from wcs_core.matcher.read.tables import columns as choose
+from wcs_core.matcher.read.tables.numbers import is_number, mostly_fractions, mostly_names
+from wcs_core.matcher.read.tables.table import Row, Table, column_key, shown
+from wcs_core.support.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+_ENDS = (
+    "source/target src/dst src/tgt from/to start/end origin/destination origin/dest u/v i/j "
+    "sourceid/targetid fromnode/tonode fromnodeid/tonodeid node1/node2 nodea/nodeb "
+    "vertex1/vertex2 id1/id2"
+)
+EDGE_ROLES = {
+    "source": tuple(pair.split("/")[0] for pair in _ENDS.split()),
+    "target": tuple(pair.split("/")[1] for pair in _ENDS.split()),
+}
+# Ends that are named like this have a direction. Undirected lists use source and target too.
+_DIRECTED_MARKS = (
+    "pre/post sender/receiver sender/recipient subject/object head/tail parent/child citing/cited "
+    "predator/prey regulator/target tf/target follower/followee follower/followed caller/callee "
+    "upstream/downstream cause/effect"
+)
+# Two names that differ only in one of these may be the ends: protein1 and protein2.
+_END_MARKS = (
+    "source/target src/dst src/tgt from/to origin/dest origin/destination start/end "
+    f"{_DIRECTED_MARKS} 1/2 a/b"
+)
+# What the rest of such a name must hold, best first. BioGRID has a pair for several of them.
+_THINGS = "node|vertex|gene|protein|interactor|user|person|author|character|actor|word|item|var"
+_THINGS += "|station|stop|city|airport|country|account|page|root|body|synaptic|neuron|cell"
+_NODE_WORDS = (
+    "symbol",
+    rf"^({_THINGS}|preferred)?name$",
+    rf"^({_THINGS})?(ids?)?$",
+    rf"^ids?interactor$|({_THINGS})id$",
+)
+_MEASURES = re.compile(
+    r".*(weight|score|count|rating|strength|similarity|correlation|prob|probability|cost)|"
+    r"n|freq|frequency|amount|flow|capacity|duration|sign|time|" + "|".join(WEIGHT_KEYS)
+)
+_DATES = re.compile(r"timestamp|unixtime|ts|date|datetime|year|timeset")
+_ARROWS = {"--", "->", "<->"}
+# Names of rows, and how a program drew the edges.
+_NOT_WEIGHTS = re.compile(
+    r"|(edge)?id|index|key|label|name|edgebetweenness|"
+    r"(edge|line|pen|stroke|font|arrow)*(width|thickness|size|colou?r|opacity|transparency|alpha)"
+)
+
+
+class EdgeColumns(NamedTuple):
+    """The rows of edges under their header, if there is one, and what their columns are.
+
+    Attributes:
+        weight: The column that is the weights by its place.
+        measures: The columns of numbers that may be meant as the weights.
+        directs: What in the table implies a direction, if anything does.
+    """
+
+    header: Row | None
+    body: Table
+    ends: list[int]
+    weight: int | None = None
+    measures: Sequence[int] = ()
+    directs: str = ""
+
+
+def find_edge_header(table: Table, options: ReadOptions) -> tuple[int, list[int]] | None:
+    """Find a header that names the two ends, unless those words are just the names of nodes."""
+    found = None if options.header is False else table.find_header(EDGE_ROLES, required=EDGE_ROLES)
+    if not found:
+        return None
+    count, ends = found[0], [found[1]["source"], found[1]["target"]]
+    header = dict(table.possible_headers())[count]
+    keys = [column_key(cell) for cell in header.cells]
+    partners = (pair for pair in zip(*EDGE_ROLES.values(), strict=True) if set(pair) <= set(keys))
+    ends = [keys.index(key) for key in next(partners, ())] or ends  # i,j,v is not i to v
+    if count == 0 or options.header:
+        return count, ends
+    others = {row.cell(end) for row in table.rows if row is not header for end in ends}
+    if len(header.cells) == 2 and others & set(header.cells):
+        if len(header.cells[0]) == 1 or any(len(row.cells) > 1 for row in table.rows[: count - 1]):
+            return None
+        raise _header_or_edge(table, header)
+    return count, ends
+
+
+def find_paired_header(
+    table: Table, options: ReadOptions, besides: list[int] | None = None
+) -> tuple[int, list[int]] | None:
+    """Find a header with two names for nodes that differ only in a mark, such as 1 and 2."""
+    first = table.without_title(quietly=True).rows[0]
+    for count, row in table.possible_headers() if options.header is not False else ():
+        body = table.rows[count:]
+        tops_numbers = count == 2 and body and any(map(is_number, body[0].cells[2:]))
+        if (count and row is not first and not tops_numbers) or any(map(is_number, row.cells)):
+            continue
+        for pattern in _NODE_WORDS:
+            for stem, ends in _pairs(row):
+                if ends == besides or not re.search(pattern, stem):
+                    continue
+                cells = [other.cell(end) for other in body for end in ends]
+                # Where the nodes are gene1, gene2, gene3 and so on, the row is an edge.
+                alike = {re.sub(r"(\d+|.)$", "", row.cells[end]) for end in ends} - {""}
+                is_data = any(re.sub(r"(\d+|.)$", "", cell) in alike for cell in cells)
+                is_data = is_data or mostly_fractions(cells) or len(row.cells[ends[0]]) < 3
+                if not is_data:
+                    return count, ends
+    return None
+
+
+def _pairs(header: Row) -> list[tuple[str, list[int]]]:
+    marks = (pair.split("/") for pair in _END_MARKS.split())
+    return [group for pair in marks for group in choose.siblings(header, pair).items()]
+
+
+def edge_columns(table: Table, options: ReadOptions) -> EdgeColumns:
+    """Split a table at its header, and choose the ends."""
+    count, chosen = None, None
+    if options.columns:
+        count, chosen = choose.find_chosen(table, options.columns, options.header)
+    known = find_edge_header(table, options) if count is None else None
+    doubted = count is None and not (known and _share_names(table, *known))
+    paired = find_paired_header(table, options, known[1] if known else None) if doubted else None
+    # Beside gene1 and gene2, source and target, or start and end, may mean something else.
+    if known and paired and _share_names(table, *paired):
+        known = None
+    found = known or paired
+    count = found[0] if found else count
+    if count is None:
+        table = table.without_title()
+        headed = _starts_with_header(table, chosen) if options.header is None else options.header
+        count = 1 if headed else None
+    header, body = (None, table) if count is None else table.take_header(count)
+
+    if header is None and not chosen:
+        return _by_position(body, options)
+    ends = chosen[:2] if chosen else found[1] if found else _ends_by_content(header, body, options)
+    is_turned = header and any(pair == ends[::-1] for _, pair in _pairs(header))
+    if not chosen and (is_turned or _directs(header, ends[::-1])):
+        ends = ends[::-1]
+    directs = _directs(header, ends) or _directs(header, ends[::-1])
+    if chosen or header is None:
+        return EdgeColumns(
+            header, body, ends, chosen[2] if chosen and chosen[2:] else None, (), directs
+        )
+    if not known and len(header.cells) > 2:
+        choose.note_choice(body, header, ends, "the nodes are")
+    return EdgeColumns(header, body, ends, None, _measures(header, body, ends), directs)
+
+
+def _directs(header: Row | None, ends: list[int]) -> str:
+    names = [header.cell(end) if header else "" for end in ends]
+    tail, head = (
+        {*choose.words(name.lower().replace("syn", " ")), *choose.words(name)} for name in names
+    )
+    marks = (pair.split("/") for pair in _DIRECTED_MARKS.split())
+    return " and ".join(map(shown, names)) * any(a in tail and b in head for a, b in marks)
+
+
+def _share_names(table: Table, count: int, ends: list[int]) -> bool:
+    sources, targets = (set(table.column(end)[count:]) for end in ends)
+    return bool(sources & targets - {""})
+
+
+def data_columns(header: Row, body: Table) -> list[int]:
+    """The columns but for row numbers. Ids that another column refers to are nodes after all."""
+    columns = [column for column in range(len(header.cells)) if any(body.column(column))]
+    numbers = [column for column in columns if choose.is_row_number(header, body, column)]
+    rest = [column for column in columns if column not in numbers]
+    nodes = [column for column in rest if _may_be_nodes(header, body, column)]
+    if len(nodes) == 1:
+        cells = set(body.column(nodes[0]))
+        needed = 0 if "parent" in column_key(header.cells[nodes[0]]) else len(cells) / 2
+        if referred := [c for c in numbers if len(cells & set(body.column(c))) >= needed]:
+            return sorted([referred[-1], *rest])
+    named = len(columns) == 2 and any(choose.names_row_numbers(header.cells[c]) for c in numbers)
+    return rest if len(columns) > 2 or named else columns
+
+
+def _may_be_nodes(header: Row | None, body: Table, column: int) -> bool:
+    cells, key = body.column(column), column_key(header.cell(column)) if header else ""
+    if _DATES.fullmatch(key):
+        return False
+    if not choose.mostly_numbers(cells):
+        return True
+    fractions = all(map(is_number, cells)) and any(mostly_fractions([cell]) for cell in set(cells))
+    return not (fractions or _MEASURES.fullmatch(key))
+
+
+def _ends_by_content(header: Row | None, body: Table, options: ReadOptions) -> list[int]:
+    """Take the only two columns that can hold nodes, or else the only two that share names."""
+    columns = data_columns(header, body) if header else list(range(body.width))
+    flagged = {column_key(name) for name in (options.weight, *options.edge_labels) if name}
+    columns = [c for c in columns if not header or column_key(header.cell(c)) not in flagged]
+    nodes = [column for column in columns if _may_be_nodes(header, body, column)]
+    unsettled = choose.unsettled(body, header, "an edge list needs two columns of nodes")
+    if header and _lists_nodes(header, body, nodes):
+        raise choose.unsettled(body, header, "this looks like a table of nodes, not of edges")
+    if header and len(columns) == 2:
+        # Under a name that says nothing, numbers that count up may as well be the nodes of a path.
+        may_be_path = columns == [1, 2] and not choose.names_row_numbers(header.cells[0])
+        if (may_be_path and choose.mostly_numbers(body.column(1))) or any(
+            column_key(header.cells[column]) in WEIGHT_KEYS for column in columns
+        ):
+            raise unsettled
+        return columns
+    if header and len(nodes) > 2:
+        other = re.compile(f"label|{KIND_WORDS.pattern}|{REMARKS.pattern}")
+        nodes = [c for c in nodes if not other.fullmatch(column_key(header.cells[c]))]
+    if len(nodes) > 2:
+        nodes = [column for column in nodes if not choose.is_time(body.column(column))]
+    names = {column: set(body.column(column)) - {""} for column in nodes}
+    text = [column for column in nodes if mostly_names(body.column(column))]
+    shared = {
+        (a, b): len(names[a] & names[b]) / len(names[a] | names[b])
+        for a, b in combinations(nodes[:50], 2)
+        if names[a] & names[b]
+    }
+    if len(nodes) == 2 and (shared or nodes[1] == nodes[0] + 1):
+        return nodes
+    if len(text) == 2 and (text == columns[:2] or tuple(text) in shared):
+        return text
+    if shared:
+        best = max(shared, key=shared.__getitem__)
+        leading, numeric = list(best) == columns[:2], not set(best) & set(text)
+        if (leading and numeric) or (len(shared) == 1 and (leading or not numeric)):
+            return list(best)
+    raise unsettled
+
+
+def _lists_nodes(header: Row, body: Table, columns: list[int]) -> bool:
+    """Recognise an id and a label for each row, where no other column refers to either."""
+    keys = [column_key(cell) for cell in header.cells]
+    if keys[:2] not in (["id", "label"], ["id", "name"]):
+        return False
+    ids, labels = set(body.column(0)), set(body.column(1))
+    others = [set(body.column(column)) for column in columns if column > 1]
+    unrelated = not any(cells & (ids | labels) for cells in others)
+    return len(ids) == len(labels) == len(body.rows) and unrelated
+
+
+def _starts_with_header(table: Table, chosen: list[int] | None) -> bool:
+    """Judge a first row whose words are not known as column names."""
+    first, ends = table.rows[0], (chosen or [0, 1])[:2]
+    if table.count < 2 or any(map(is_number, first.cells)) or first.cell(2).startswith("{"):
+        return False
+    rest = table.below(1)
+    if any(cell and cell in rest.column(column) for column, cell in enumerate(first.cells)):
+        return False
+    coded = table.coded(ends)
+    if any(code >= 0 and code in coded.codes[1:] for code in coded.codes[0]):
+        return False
+    names = set(coded.names) - {first.cell(end) for end in ends}
+    if (
+        len(first.cells) > 2
+        or column_key(first.cells[-1]) in WEIGHT_KEYS
+        or all(map(is_number, names))
+    ):
+        return True
+    if len(names) == 2 * rest.count and not any(len(cell) > 3 for cell in first.cells):
+        return False
+    raise _header_or_edge(table, first)
+
+
+def _header_or_edge(table: Table, row: Row) -> InputError:
+    cells = " and ".join(map(shown, row.cells))
+    return table.error(row, f"{cells} may be a header or an edge; give --header or --no-header")
+
+
+def time_column(table: Table) -> int | None:
+    """In a table without a header, find Unix times after the two ends, or in order before them."""
+    times = [c for c in range(min(table.width, 6)) if choose.is_time(table.column(c))]
+    if table.width < 3 or len(times) != 1 or times[0] == 1:
+        return None
+    first = [float(cell) for cell in table.column(0)] if times[0] == 0 else []
+    return times[0] if first == sorted(first) else None
+
+
+def _by_position(table: Table, options: ReadOptions) -> EdgeColumns:
+    if has_dictionaries(table):
+        table.check_width(3)
+        return EdgeColumns(None, table, [0, 1])
+    table.check_width(max(table.width, 2))
+    columns = list(range(max(table.width, 2)))
+    if (time := time_column(table)) is not None:
+        columns.remove(time)
+        logger.warning(
+            "%s: column %d holds time stamps, not weights; --columns overrules this.",
+            table.path,
+            time + 1,
+        )
+    if len(columns) > 2 and (arrows := set(table.column(1))) <= _ARROWS:
+        found = _by_position(table.select(columns[:1] + columns[2:]), options)
+        return found._replace(directs="its arrows" * (arrows == {"->"}))
+    flagged = {options.weight, *options.edge_labels}
+    columns = [column for column in columns if str(table.place(column)) not in flagged]
+    numeric = [column for column in columns[2:] if any(map(is_number, table.column(column)))]
+    ends = columns[:2]
+    if columns == [0, 1, 2] and _are_numbered_triples(table):
+        choose.note_choice(table, None, [0, 2], "the nodes are")
+        return EdgeColumns(None, table, [0, 2], directs="its triples")
+    if len(columns) > 2 and not numeric and time is None:
+        ends = _ends_by_content(None, table, options)
+        choose.note_choice(table, None, ends, "the nodes are")
+    if len(ends) < 2 or (len(numeric) > 1 and not options.weight):
+        raise choose.unsettled(table, None, "it is unclear which are the two ends and the weight")
+    return EdgeColumns(None, table, ends, numeric[0] if numeric else None)
+
+
+def _are_numbered_triples(table: Table) -> bool:
+    """Recognise head, relation and tail: the outer columns share most numbers, and have more."""
+    first, middle, last = (set(table.column(column)) for column in range(3))
+    if table.count < 100 or len(last) <= len(middle) or not all(map(str.isdigit, last)):
+        return False
+    first, middle, last = (set(table.coded([column]).names) for column in range(3))
+    return len(last) > 2 * len(middle) > 2 and 3 * len(first & last) > len(first | last)
+
+
+def has_dictionaries(table: Table) -> bool:
+    """Say whether each edge is followed by its attributes, as NetworkX writes them."""
+    return all(row.cell(2).startswith("{") for row in table.rows)
+
+
+def about_nodes(header: Row | None) -> set[int]:
+    """The columns that come in twos, one for each end, such as source_type and target_type."""
+    return {column for _, pair in _pairs(header) for column in pair} if header else set()
+
+
+def _measures(header: Row, body: Table, ends: list[int]) -> list[int]:
+    keys, others = [column_key(cell) for cell in header.cells], about_nodes(header) | set(ends)
+    if twice := [key for key in WEIGHT_KEYS if keys.count(key) > 1]:
+        raise body.error(header, f"two columns are named {shown(twice[0])}")
+    numeric = [
+        column
+        for column, key in enumerate(keys)
+        if column not in others
+        and not _NOT_WEIGHTS.fullmatch(key)
+        and _is_measure(header, body, column)
+    ]
+    # STRING's other scores are the parts of this one.
+    return [c for c in numeric if keys[c] in ("combinedscore", "score")][:1] or numeric
+
+
+def _is_measure(header: Row, body: Table, column: int) -> bool:
+    name, cells = header.cells[column], body.column(column)
+    if choose.is_row_number(header, body, column) or "id" in choose.words(name):
+        return False
+    if re.fullmatch(r"X(\.\d+)?|\.\.\.\d+", name) and len(set(cells)) == len(cells):
+        return False  # R's name for the row numbers of a table that was saved and read before
+    if _DATES.fullmatch(column_key(name)) or choose.is_time(cells) or "-" in cells:
+        return False
+    return choose.mostly_numbers(cells)

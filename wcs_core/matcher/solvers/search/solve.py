@@ -1,0 +1,196 @@
+"""The driver: exact searches, then starts and moves, the test against chance, and confidences."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit
+
+from wcs_core.matcher.model.graph_pair import GraphPair
+from wcs_core.matcher.model.problem import SizeCurve
+from wcs_core.matcher.model.stop_reasons import (
+    EFFORT_SPENT,
+    MOST_SIGNIFICANT,
+    NOTHING_SIGNIFICANT,
+    OPTIMAL,
+    TIME_LIMIT,
+)
+from wcs_core.matcher.solvers.base import Control, Solution
+from wcs_core.matcher.solvers.search.chances import no_surer_than
+from wcs_core.matcher.solvers.search.curve import exact_curve, size_curve
+from wcs_core.matcher.solvers.search.likeliest import Likeliest, find_likeliest
+from wcs_core.matcher.solvers.search.lowest import find_lowest
+from wcs_core.matcher.solvers.search.model.scores import score_of
+from wcs_core.matcher.solvers.search.model.sparse_energy import energy_scores
+from wcs_core.matcher.solvers.search.partners import (
+    FREE,
+    Earlier,
+    count_shared,
+    from_pairs,
+    to_pairs,
+)
+from wcs_core.matcher.solvers.search.plan import Plan
+from wcs_core.matcher.solvers.search.probable import probable_pairs
+from wcs_core.matcher.solvers.search.proofs import Proofs
+from wcs_core.matcher.solvers.search.threads import one_blas_thread
+from wcs_core.support.arrays import IntArray
+
+logger = logging.getLogger(__name__)
+
+# Of a time limit, this much goes to the search, and the rest to the confidences.
+SEARCHING = 0.75
+
+
+@one_blas_thread()
+def solve(
+    plan: Plan, control: Control, k: int = 1, min_difference: int = 1
+) -> tuple[list[Solution], SizeCurve | None]:
+    """From one to `k` matchings, each the best found that differs enough from those before."""
+    logger.info("plan: %s", plan)
+    pair, rng, found, curve = plan.pair, np.random.default_rng(control.seed), [], None
+    if plan.size is None:
+        first, curve = _of_any_size(plan, rng, _share_of_next(control, 0, k))
+        if len(first.pairs) == len(pair.fixed) or k == 1:
+            return [first], curve
+        found, plan = [first], plan.at_size(len(first.pairs))
+        pair, min_difference = plan.pair, min(min_difference, len(first.pairs))
+    proofs, earlier = Proofs(plan, rng), Earlier.none(pair.cost.shape[0])
+    while len(found) < k:
+        if found:
+            if min_difference > pair.size - len(pair.fixed) or control.expired():
+                break
+            earlier = _with_last(earlier, found[-1], pair, min_difference, rng)
+        solution = _of_size(plan, proofs, earlier, rng, _share_of_next(control, len(found), k))
+        if solution is None:
+            break
+        found.append(solution)
+    return _best_first(found, plan), curve
+
+
+def _of_size(
+    plan: Plan,
+    proofs: Proofs,
+    earlier: Earlier,
+    rng: np.random.Generator,
+    control: Control,
+    likeliest: IntArray | None = None,
+) -> Solution | None:
+    """The best matching of the plan's size that `earlier` admits, if one is found."""
+    if proofs.is_exhaustive(earlier):
+        return proofs.exhaustive(earlier)
+    if proved := proofs.embedding(earlier, control):
+        return proved
+    hint = earlier.partners[0] if len(earlier.partners) else proofs.copy(control)
+    if plan.loss == "fitted":
+        searching = control.share(SEARCHING).stage(0, 0.8)
+        found = find_likeliest(plan, hint, earlier.banned, rng, searching)
+        solution = probable_pairs(found, plan, rng, control.stage(0.8, 1))
+        if len(solution.pairs) != plan.size:
+            return None
+        # The samples take the bans for granted, so their shares are no chances of being right.
+        return solution._replace(confidence=None) if len(earlier.partners) else solution
+    # Branch and bound costs more than a search that is soon sure of itself, so it comes after one,
+    # unless that one is going to use up the time.
+    if control.time_limit is not None and (proved := proofs.common(earlier, control)):
+        return proved
+    lowest = find_lowest(plan, hint, earlier, rng, control, likeliest)
+    if lowest and lowest.stop_reason == EFFORT_SPENT:
+        return proofs.common(earlier, control) or lowest
+    return lowest
+
+
+def _of_any_size(
+    plan: Plan, rng: np.random.Generator, control: Control
+) -> tuple[Solution, SizeCurve]:
+    """Every node that probably has a partner, or only the fixed pairs if nothing beats chance."""
+    pair, proofs, none = plan.pair, Proofs(plan, rng), Earlier.none(plan.pair.cost.shape[0])
+    if proved := proofs.embedding(none, control):
+        return proved, exact_curve(pair, proved.pairs[:, 1])
+
+    fitting = control if plan.loss == "fitted" else control.share(0.6).stage(0, 0.6)
+    copy = proofs.copy(fitting)
+    searching, sampling = fitting.share(SEARCHING).stage(0, 0.75), fitting.stage(0.75, 0.95)
+    found = find_likeliest(plan, copy, none.banned, rng, searching)
+    is_match = found.log_odds > 0 or plan.related
+    solution = probable_pairs(found, plan, rng, sampling) if is_match else None
+    if solution is None or len(solution.pairs) == len(pair.fixed):
+        if copy is not None and pair.a.shape == pair.b.shape:
+            # Equal graphs are related, however small or regular. The labels say in which way.
+            whole = replace(plan, size=pair.size, loss="fitted")
+            found = find_likeliest(whole, copy, none.banned, rng, fitting.share(SEARCHING))
+            solution = probable_pairs(found._replace(log_odds=np.inf), whole, rng, sampling)
+        elif not found.is_finished:
+            solution = _best_so_far(found, plan, rng, sampling)
+        else:
+            certain = np.ones(len(pair.fixed))
+            solution = Solution(pair.fixed, found.sweeps, NOTHING_SIGNIFICANT, certain)
+    if core := proofs.core(solution, fitting):
+        solution = no_surer_than(core, solution) if solution.doubts.settling else core
+    if plan.loss != "fitted" and len(solution.pairs) > len(pair.fixed):
+        solution = _minimised(plan, solution, rng, control.stage(0.6, 0.95))
+    curve = size_curve(pair, found, solution, rng, control)
+    control.report(1)
+    return solution, curve
+
+
+def _best_so_far(
+    found: Likeliest, plan: Plan, rng: np.random.Generator, control: Control
+) -> Solution:
+    """The time ran out before anything beat chance, which does not show that nothing would."""
+    pairs, sweeps, _, chances, *_ = probable_pairs(found, plan, rng, control)
+    is_fixed = found.likelihood.fixed != FREE
+    if len(pairs) == is_fixed.sum() or chances is None:
+        pairs = to_pairs(found.first_start)
+        chances = np.zeros(len(pairs))
+    chances = np.where(is_fixed[pairs[:, 0]], 1.0, chances * expit(found.log_odds))
+    return Solution(pairs, sweeps, TIME_LIMIT, chances)
+
+
+def _minimised(
+    plan: Plan, probable: Solution, rng: np.random.Generator, control: Control
+) -> Solution:
+    """Minimise the named loss at the chosen size, unless that trades the match for another.
+
+    In sparse graphs, two sets of nodes with no edges among them have F = 0.
+    """
+    if probable.stop_reason == OPTIMAL:
+        return probable
+    size, nodes = len(probable.pairs), plan.pair.cost.shape[0]
+    plan, start = plan.at_size(size), from_pairs(probable.pairs, nodes)
+    lowest = _of_size(plan, Proofs(plan, rng), Earlier.none(nodes), rng, control, start)
+    if lowest and count_shared(from_pairs(lowest.pairs, nodes), start) >= size / 2:
+        return lowest
+    return probable._replace(stop_reason=MOST_SIGNIFICANT)
+
+
+def _with_last(
+    earlier: Earlier, last: Solution, pair: GraphPair, min_difference: int, rng: np.random.Generator
+) -> Earlier:
+    """The earlier matchings and one more, whose most doubtful pairs are banned."""
+    nodes = pair.cost.shape[0]
+    chances = rng.random(pair.size) if last.confidence is None else last.confidence.copy()
+    chances[pair.fixed_partners[last.pairs[:, 0]] != FREE] = np.inf
+    doubtful = last.pairs[np.argsort(chances, kind="stable")[:min_difference]]
+    return Earlier(
+        np.vstack([earlier.partners, from_pairs(last.pairs, nodes)]),
+        pair.size - min_difference,
+        np.vstack([earlier.banned, from_pairs(doubtful, nodes)]),
+    )
+
+
+def _best_first(found: list[Solution], plan: Plan) -> list[Solution]:
+    """By the loss. The most probable matching stays first, and the others follow it by F."""
+    pair = plan.pair
+    if len(found) < 2:
+        return found
+    if plan.loss == "fitted":
+        return found[:1] + sorted(found[1:], key=lambda each: sum(pair.terms(each.pairs)))
+    if plan.loss == "squared" and plan.options.label_weight == 1:
+        return sorted(found, key=lambda each: sum(pair.terms(each.pairs)))
+    scores, nodes = energy_scores(pair, plan.options), pair.cost.shape[0]
+    return sorted(found, key=lambda each: -score_of(scores, from_pairs(each.pairs, nodes)))
+
+
+def _share_of_next(control: Control, done: int, k: int) -> Control:
+    share = 1 / (k - done) if done else max(1 / k, 0.3)
+    return control.share(share).stage(done / k, (done + 1) / k)
