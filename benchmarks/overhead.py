@@ -45,10 +45,11 @@ def sweep(trials: int, cores: int, real: bool, one_per_chunk: bool) -> Cost:
     from overhead_trials import empty_trial, real_trial
 
     from wcs_core.experiments.cluster.settings import ClusterSettings
-    from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
+    from wcs_core.experiments.instances.spec import InstanceSpec
     from wcs_core.experiments.results.table_format import read_table
     from wcs_core.experiments.sweep import dispatch
     from wcs_core.experiments.sweep.driver import run_sweep
+    from wcs_core.experiments.trials.spec import TrialSpec
 
     def specs() -> Iterator[TrialSpec]:
         for index in range(trials):

@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from wcs_core.experiments.plan.spec import TrialSpec
+from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import run_trial
 
 

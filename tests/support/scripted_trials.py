@@ -18,7 +18,8 @@ from pathlib import Path
 
 import psutil
 
-from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
+from wcs_core.experiments.instances.spec import InstanceSpec
+from wcs_core.experiments.trials.spec import TrialSpec
 
 RUNS = 40
 IMAGE_SETS = {"photos": {"brightness": 3.0}}

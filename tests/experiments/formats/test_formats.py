@@ -7,9 +7,9 @@ import pytest
 
 from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.plan.series import STUDIES
-from wcs_core.experiments.plan.spec import TrialSpec
 from wcs_core.experiments.results import table_format
 from wcs_core.experiments.results.table_format import FORMAT_VERSION, read_table, write_table
+from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import RESULT_COLUMNS, run_trial
 
 HERE = Path(__file__).parent

@@ -13,11 +13,11 @@ from own_files import build_solver
 
 from wcs_core.experiments.plan.checks import check_config
 from wcs_core.experiments.plan.config import load_config
-from wcs_core.experiments.plan.spec import TrialSpec
 from wcs_core.experiments.plan.studies import plan
 from wcs_core.experiments.steps.data_sets import data_sets_for
 from wcs_core.experiments.steps.triggers import study_trigger
 from wcs_core.experiments.trials.custom import command
+from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import build_instance, run_trial, solve
 from wcs_core.support.errors import InputError
 

@@ -6,8 +6,9 @@ import pytest
 
 import wcs_core
 from wcs_core.experiments.instances.datasets import load_network
-from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
+from wcs_core.experiments.instances.spec import InstanceSpec
 from wcs_core.experiments.trials import fingerprint
+from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import run_trial
 
 METHODS = ("search", "rlx1", "sm", "epf", "rrwm", "pot", "mine")
@@ -53,6 +54,7 @@ def package(original, tmp_path, monkeypatch):
         ("matcher/geometry/image_model.py", {"image_instances"}),
         ("matcher/model/problem.py", set(METHODS)),
         ("experiments/trials/trial.py", set(METHODS)),
+        ("experiments/instances/spec.py", set(METHODS)),
         ("experiments/analysis/names.py", set()),
     ],
 )

@@ -10,8 +10,9 @@ from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import NetworkSet
 from wcs_core.experiments.instances.protocol import Protocol
-from wcs_core.experiments.plan.spec import CustomMethod, InstanceSpec, TrialSpec
+from wcs_core.experiments.instances.spec import InstanceSpec
 from wcs_core.experiments.trials.hits import hits
+from wcs_core.experiments.trials.spec import CustomMethod, TrialSpec
 from wcs_core.experiments.trials.trial import build_instance, run_trial
 from wcs_core.support.errors import InputError
 

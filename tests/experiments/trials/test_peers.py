@@ -7,8 +7,8 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.optimize import LinearConstraint, minimize
 
+from wcs_core.experiments.instances.spec import InstanceSpec
 from wcs_core.experiments.instances.synthetic import synthetic_instance
-from wcs_core.experiments.plan.spec import InstanceSpec
 from wcs_core.experiments.trials.peers import PEERS, Peer, installed
 from wcs_core.experiments.trials.peers.convex_start import convex_relaxation
 from wcs_core.experiments.trials.peers.dense_affinity import best_supported

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from wcs_core import match
-from wcs_core.experiments.plan.spec import LABEL_COLUMNS, InstanceSpec, TrialSpec
+from wcs_core.experiments.instances.spec import InstanceSpec
 from wcs_core.experiments.trials import trial
 from wcs_core.experiments.trials.memory import ResidentGrowth, traced_peak
+from wcs_core.experiments.trials.spec import LABEL_COLUMNS, TrialSpec
 from wcs_core.experiments.trials.trial import RESULT_COLUMNS, build_instance, run_trial
 
 SPEC = TrialSpec(InstanceSpec(M=10, N=12, L=8, seed=1), "sm")

@@ -39,11 +39,11 @@ def replay(
       wcs replay results/quick/trials.parquet
       wcs replay results/quick/trials.parquet 17
     """
-    from wcs_core.experiments.plan.spec import TrialSpec
     from wcs_core.experiments.plan.studies import read_custom
     from wcs_core.experiments.results.table_format import read_table
     from wcs_core.experiments.steps.data_sets import digest_in, load_data_sets
     from wcs_core.experiments.sweep.table import plain_rows
+    from wcs_core.experiments.trials.spec import TrialSpec
     from wcs_core.experiments.trials.trial import RESULT_COLUMNS, run_trial
 
     trials, provenance = read_table(table)

@@ -12,7 +12,6 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 from wcs_core.experiments.instances.network_set import MAX_DENSE_NODES, GraphSet, NetworkSet
-from wcs_core.experiments.plan.yaml_file import typed
 from wcs_core.matcher.pose.posing import Posed, pose
 from wcs_core.matcher.pose.read_graph import DECIMAL_MARKS, read_graph
 from wcs_core.matcher.read.contents import ReadOptions
@@ -24,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 PARTS = ("g", "h", "truth")
 Entry = Mapping[str, Any]
+_YES = (True, "true", "True", "yes")
 
 
 def load_graph_pairs(entries: Sequence[Entry]) -> GraphSet:
@@ -62,7 +62,7 @@ def _stands_for(pattern: str) -> Iterator[str]:
 
 def _read_pair(entry: Entry) -> NetworkSet:
     flags = {key: value for key, value in entry.items() if key not in PARTS}
-    flags |= {key: typed(flags.get(key)) for key in ("header", "directed")}
+    flags |= {key: flags[key] in _YES for key in flags.keys() & {"header", "directed"}}
     g, h = (read_graph(entry[part], **flags) for part in "gh")
     if not split_part(truth := entry["truth"])[0].is_file():
         raise InputError(f"{truth} does not exist.")

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from wcs_core.experiments.instances.datasets import DATASETS, ImageSet
 from wcs_core.experiments.instances.network_set import MAX_DENSE_NODES, GraphSet
 from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec
 from wcs_core.experiments.plan.config import Config, unknown
 from wcs_core.experiments.plan.grid import Point
 from wcs_core.experiments.plan.series import (
@@ -23,7 +24,6 @@ from wcs_core.experiments.plan.series import (
     series_of,
     withheld_from,
 )
-from wcs_core.experiments.plan.spec import SYNTHETIC, CustomCommand, InstanceSpec
 from wcs_core.experiments.plan.studies import DataSet, custom_methods, image_model_of, instances_at
 from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.results.run_files import RunFiles
@@ -31,6 +31,7 @@ from wcs_core.experiments.trials.custom.call import check_call
 from wcs_core.experiments.trials.custom.command import check_placeholders
 from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.experiments.trials.peers import PEERS
+from wcs_core.experiments.trials.spec import CustomCommand
 from wcs_core.matcher.solvers.registry import METHODS
 from wcs_core.support.errors import InputError
 

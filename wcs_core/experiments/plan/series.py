@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from wcs_core.experiments.instances.networks import NETWORKS, PROTOCOLS, SEEDS
+from wcs_core.experiments.instances.spec import SYNTHETIC
 from wcs_core.experiments.plan.config import Config, merge
 from wcs_core.experiments.plan.grid import Point, grid_points, network_points, unsized_points
-from wcs_core.experiments.plan.spec import SYNTHETIC
 from wcs_core.experiments.trials.peers import PEERS
 from wcs_core.matcher.solvers.registry import METHODS
 from wcs_core.support.errors import InputError

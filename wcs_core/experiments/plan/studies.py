@@ -7,20 +7,15 @@ from dataclasses import asdict, replace
 
 from wcs_core.experiments.instances.image_set import ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, drawn_name
+from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec
 from wcs_core.experiments.plan.config import Config, unknown
 from wcs_core.experiments.plan.grid import Point, kept_sizes
 from wcs_core.experiments.plan.series import Series, compared_methods, series_of
-from wcs_core.experiments.plan.spec import (
-    SYNTHETIC,
-    CustomCommand,
-    CustomMethod,
-    InstanceSpec,
-    TrialSpec,
-)
 from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.trials import peers
 from wcs_core.experiments.trials.custom.command import read_command
 from wcs_core.experiments.trials.custom.sources import read_method
+from wcs_core.experiments.trials.spec import CustomCommand, CustomMethod, TrialSpec
 from wcs_core.matcher.geometry.image_model import MODELS, ImageModel
 from wcs_core.support.errors import InputError
 

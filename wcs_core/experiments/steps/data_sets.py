@@ -9,10 +9,10 @@ from wcs_core.experiments.instances.network_set import GraphSet
 from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.own_graphs import load_graph_pairs
 from wcs_core.experiments.instances.own_pairs import load_image_pairs
+from wcs_core.experiments.instances.spec import SYNTHETIC
 from wcs_core.experiments.plan.checks import check_custom_calls, check_supply
 from wcs_core.experiments.plan.config import Config
 from wcs_core.experiments.plan.series import key_of_own_set, series_of
-from wcs_core.experiments.plan.spec import SYNTHETIC
 from wcs_core.experiments.plan.studies import DataSet
 from wcs_core.experiments.trials.custom.generator import generate
 from wcs_core.support.errors import InputError

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from wcs_core.experiments.instances.datasets import load_dataset
-from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
+from wcs_core.experiments.instances.spec import InstanceSpec
+from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import build_instance, solve
 from wcs_core.matcher.geometry.image_model import MODELS
 

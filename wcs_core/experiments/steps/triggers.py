@@ -12,9 +12,9 @@ from pathlib import Path
 
 from wcs_core.experiments.bundle import PACKAGE
 from wcs_core.experiments.instances.own_graphs import PARTS, expanded
+from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.plan.config import Config
 from wcs_core.experiments.plan.series import key_of_own_set, series_of
-from wcs_core.experiments.plan.spec import digest_of
 from wcs_core.experiments.plan.studies import absent_methods, custom_digests
 from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.trials.custom.sources import read_method

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from wcs_core.experiments.plan.spec import TrialSpec
+from wcs_core.experiments.trials.spec import TrialSpec
 
 CHUNK_SECONDS = 2.0
 LOSSES_TO_BLAME = 3

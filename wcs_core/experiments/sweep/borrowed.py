@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from wcs_core.experiments.plan.spec import TrialSpec, digest_of
+from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.results.published import Comparison
 from wcs_core.experiments.results.table_format import read_table
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA, plain_rows
+from wcs_core.experiments.trials.spec import TrialSpec
 
 
 class Borrowed:

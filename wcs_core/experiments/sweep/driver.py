@@ -12,7 +12,6 @@ from typing import Any
 
 from wcs_core.experiments.cluster.connect import open_cluster
 from wcs_core.experiments.cluster.settings import ClusterSettings
-from wcs_core.experiments.plan.spec import CustomCommand, TrialSpec
 from wcs_core.experiments.processes.faults import RESUME_HINT, SweepError, say
 from wcs_core.experiments.processes.lifetime import interruptible
 from wcs_core.experiments.results.store import ChunkStore, make_chunk, trial_key
@@ -27,6 +26,7 @@ from wcs_core.experiments.trials.fingerprint import (
     method_fingerprint,
     runner_fingerprint,
 )
+from wcs_core.experiments.trials.spec import CustomCommand, TrialSpec
 from wcs_core.experiments.trials.trial import run_trial
 
 Runner = Callable[[TrialSpec, Mapping[str, Any]], dict[str, Any]]

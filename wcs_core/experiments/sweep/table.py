@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from wcs_core.experiments.plan.spec import LABEL_COLUMNS, TrialSpec
 from wcs_core.experiments.processes.faults import write_failure
 from wcs_core.experiments.results.store import Chunk
 from wcs_core.experiments.results.table_format import write_parts
+from wcs_core.experiments.trials.spec import LABEL_COLUMNS, TrialSpec
 from wcs_core.experiments.trials.trial import RESULT_COLUMNS
 
 RESULT_SCHEMA = pa.schema({**RESULT_COLUMNS, "status": pa.string(), "reason": pa.string()})

@@ -16,13 +16,13 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-from wcs_core.experiments.plan.spec import CustomCommand
 from wcs_core.experiments.processes.faults import one_line
 from wcs_core.experiments.processes.keeper import adopt_orphans
 from wcs_core.experiments.processes.process_tree import Ending, ProcessTree
 from wcs_core.experiments.processes.threads import SINGLE_THREADED
 from wcs_core.experiments.trials.custom.command import check_present
 from wcs_core.experiments.trials.fingerprint import code_fingerprint, runner_fingerprint
+from wcs_core.experiments.trials.spec import CustomCommand
 from wcs_core.support.errors import InputError
 
 # Imports and compilation are not the trial's doing, so they get this limit and not the trial's.

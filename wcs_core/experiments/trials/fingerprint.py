@@ -101,7 +101,8 @@ def _modules_of(method: str) -> list[str]:
 
 
 def _shared_files() -> set[Path]:
-    return _reachable([f"{_TRIALS}.trial"], skip=_CHOSEN_PER_TRIAL)
+    trial = _reachable([f"{_TRIALS}.trial"], skip=_CHOSEN_PER_TRIAL)
+    return trial | _reachable([f"{_INSTANCES}.spec"])
 
 
 def _digest(parts: Iterable[str]) -> str:

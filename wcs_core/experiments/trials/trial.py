@@ -14,20 +14,15 @@ from scipy.sparse import csr_array
 
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import network_instance
+from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec, digest_of
 from wcs_core.experiments.instances.synthetic import synthetic_instance
-from wcs_core.experiments.plan.spec import (
-    SYNTHETIC,
-    CustomCommand,
-    InstanceSpec,
-    TrialSpec,
-    digest_of,
-)
 from wcs_core.experiments.processes.process_tree import Ending
 from wcs_core.experiments.trials.confidence import CONFIDENCE_COLUMNS, binned
 from wcs_core.experiments.trials.custom.call import call
 from wcs_core.experiments.trials.custom.command import run_command
 from wcs_core.experiments.trials.hits import HITS_COLUMNS, hits
 from wcs_core.experiments.trials.memory import ResidentGrowth, traced_peak
+from wcs_core.experiments.trials.spec import CustomCommand, TrialSpec
 from wcs_core.experiments.trials.usage import CpuClock, DescendantMemory
 from wcs_core.matcher.api import match
 from wcs_core.matcher.model.problem import objective_terms

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from wcs_core.experiments.plan.series import REPORT_STUDIES, STUDIES, has_trials, reproduces
-from wcs_core.experiments.plan.spec import LABEL_COLUMNS, TrialSpec
 from wcs_core.experiments.results.table_format import read_table
 from wcs_core.experiments.steps import bias, linear_steps
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA
+from wcs_core.experiments.trials.spec import LABEL_COLUMNS, TrialSpec
 from wcs_core.experiments.verification.audit import Audit
 from wcs_core.support.errors import InputError
 

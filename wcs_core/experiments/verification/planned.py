@@ -12,12 +12,13 @@ from wcs_core.experiments.analysis.vocabulary import counted
 from wcs_core.experiments.instances.image_set import ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, Sizes
 from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.experiments.instances.spec import InstanceSpec
 from wcs_core.experiments.plan.series import OWN_GRAPH_KEYS, key_of_own_set, series_of
-from wcs_core.experiments.plan.spec import LABEL_COLUMNS, InstanceSpec
 from wcs_core.experiments.plan.studies import DataSet, whole_plan
 from wcs_core.experiments.steps.data_sets import digest_in
 from wcs_core.experiments.sweep.table import plain_rows
 from wcs_core.experiments.trials.peers import PEERS
+from wcs_core.experiments.trials.spec import LABEL_COLUMNS
 from wcs_core.experiments.verification.audit import Audit
 from wcs_core.experiments.verification.folder import Table
 

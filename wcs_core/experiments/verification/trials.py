@@ -10,13 +10,14 @@ import pandas as pd
 from wcs_core.experiments.analysis.vocabulary import counted
 from wcs_core.experiments.instances.datasets import DATASETS
 from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.experiments.instances.spec import SYNTHETIC
 from wcs_core.experiments.plan.series import key_of_own_set
-from wcs_core.experiments.plan.spec import SYNTHETIC, TrialSpec
 from wcs_core.experiments.plan.studies import DataSet, read_custom
 from wcs_core.experiments.steps.data_sets import load_data_sets
 from wcs_core.experiments.sweep.driver import run_afresh
 from wcs_core.experiments.sweep.table import plain_rows
 from wcs_core.experiments.trials import peers
+from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import RESULT_COLUMNS
 from wcs_core.experiments.verification.audit import Audit
 from wcs_core.experiments.verification.folder import Folder, Table

@@ -14,10 +14,10 @@ from types import ModuleType
 from typing import Any
 
 from wcs_core.experiments.instances.instance import Instance
-from wcs_core.experiments.plan.spec import CustomMethod
 from wcs_core.experiments.processes.faults import one_line
 from wcs_core.experiments.trials.custom.pairs import checked_pairs
 from wcs_core.experiments.trials.custom.sources import read_method
+from wcs_core.experiments.trials.spec import CustomMethod
 from wcs_core.support.arrays import IntArray
 from wcs_core.support.errors import InputError
 

@@ -15,10 +15,11 @@ from typing import Any
 from scipy.sparse import coo_array
 
 from wcs_core.experiments.instances.instance import Instance
-from wcs_core.experiments.plan.spec import CustomCommand, digest_of
+from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.processes.process_tree import Ending, ProcessTree
 from wcs_core.experiments.processes.threads import SINGLE_THREADED
 from wcs_core.experiments.trials.custom.pairs import checked_pairs
+from wcs_core.experiments.trials.spec import CustomCommand
 from wcs_core.experiments.trials.usage import DescendantMemory
 from wcs_core.support.arrays import IntArray
 from wcs_core.support.errors import InputError

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, drawn_name
 from wcs_core.experiments.instances.own_graphs import as_matrices
-from wcs_core.experiments.plan.spec import digest_of
+from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.processes.faults import one_line
 from wcs_core.experiments.trials.custom.call import imported
 from wcs_core.experiments.trials.custom.pairs import checked_pairs

@@ -9,8 +9,9 @@ from functools import cache
 from itertools import accumulate
 from pathlib import Path
 
-from wcs_core.experiments.plan.spec import CustomMethod, digest_of
+from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.trials.source_code import imported_names
+from wcs_core.experiments.trials.spec import CustomMethod
 from wcs_core.support.errors import InputError
 
 _SUFFIXES = (*importlib.machinery.EXTENSION_SUFFIXES, ".py")

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from wcs_core.experiments.plan.spec import InstanceSpec, TrialSpec
+from wcs_core.experiments.instances.spec import InstanceSpec
+from wcs_core.experiments.trials.spec import TrialSpec
 
 FORMAT_1 = Path(__file__).parents[1] / "formats" / "v1" / "scaling.parquet"
 
