@@ -2,9 +2,10 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: A run's config, once `extends` is resolved. config/README.md explains each key.
 
 $defs:
-  count: &count {type: integer, minimum: 1}
-  names: &names {type: array, items: {type: string}, uniqueItems: true}
-  formula: &formula {type: [number, string]}
+  count: &count {type: integer, minimum: 1, maximum: 1000000}
+  names: &names {type: array, items: {type: string}, maxItems: 1000, uniqueItems: true}
+  number: &number {type: number, minimum: -1.0e+100, maximum: 1.0e+100}
+  formula: &formula {<<: *number, type: [number, string], maxLength: 200}
 
   settings:
     type: object
@@ -19,7 +20,7 @@ $defs:
         properties: {wcs: *names, piw: *names}
       runs: *count
       image_runs: *count
-      timing_runs: {type: integer, minimum: 0}
+      timing_runs: {<<: *count, minimum: 0}
       M: *formula
       N: *formula
       L: *formula
@@ -32,7 +33,7 @@ $defs:
       image_model: {type: [string, object], properties: {base: {type: string}}}
       options: &options {type: object, additionalProperties: {type: object}}
       image_options: *options
-      max_nodes: {type: object, additionalProperties: *count}
+      max_nodes: {type: object, additionalProperties: {type: integer, minimum: 1}}
       measure_memory: {type: boolean}
       size_given: {type: boolean}
 
@@ -49,12 +50,14 @@ $defs:
       scenario: {type: string}
       variants: *variants
       x:
+        <<: *number
         type: [number, array, object]
-        items: {type: number}
+        items: *number
         minItems: 1
+        maxItems: 10000
         additionalProperties: false
         required: [from, to, step]
-        properties: {from: {type: number}, to: {type: number}, step: {type: number}}
+        properties: {from: *number, to: *number, step: *number}
 
   study: &study
     type: object
@@ -149,12 +152,12 @@ properties:
     additionalProperties: false
     required: [sizes, runs]
     properties:
-      sizes: {type: array, items: {type: integer, minimum: 7}, minItems: 1, uniqueItems: true}
-      runs: *count
+      sizes: {type: array, items: {type: integer, minimum: 7, maximum: 300}, minItems: 1, uniqueItems: true}
+      runs: {<<: *count, maximum: 1000}
   bias:
     type: object
     additionalProperties: false
     required: [runs]
-    properties: {runs: *count}
+    properties: {runs: {<<: *count, maximum: 10000}}
   # Resources, not science: ClusterSettings checks them.
   cluster: {type: object}

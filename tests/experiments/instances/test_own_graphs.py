@@ -184,6 +184,15 @@ def test_a_generator_may_count_with_x_and_name_its_nodes():
     assert data_sets["lab"].pairs["x = 5, run 0"].truth.tolist() == [[0, 2], [1, 1]]
 
 
+def test_a_generator_may_use_a_pool():
+    generator(
+        "from concurrent.futures import ProcessPoolExecutor as P; import multiprocessing as m\n"
+        "    with P(1, m.get_context('spawn')) as p: return g, g, [p.submit(pair).result()]\n"
+        "def pair(): return 1, 2"
+    )
+    assert planned(GENERATOR, runs=1)[1]["lab"].pairs["x = 1, run 0"].truth.tolist() == [[1, 2]]
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [

@@ -134,3 +134,35 @@ def test_the_examples_in_the_manual_are_valid(load, tmp_path, monkeypatch):
     examples = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     names = [load(example)["name"] for example in examples]
     assert names == ["lab", "offline", "directed", "mine", "rounds", "versus", "grown", "kitchen"]
+
+
+LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(25))
+WIDE = "x: {from: 0, to: 0.9, step: 0.0001}"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (scenario("M: 20000, N: 20000"), "5,000 nodes at most"),
+        (scenario("N: M * M * M"), "5,000 nodes at most"),
+        (scenario(f"M: {'9' * 400}"), "above the limit"),
+        (scenario(f"M: {'+'.join('N' * 500)}"), "the limit is 200"),
+        (scenario("runs: 1000000000"), "runs`: it is above the limit of 1,000,000"),
+        ("defaults: {timing_runs: 1000000000}", "timing_runs`: it is above the limit"),
+        (scenario(f"runs: 1000, {WIDE}"), "trials; the limit is 10,000,000"),
+        (
+            scenario(f"{WIDE}, variants: { {v: {} for v in 'abcdefg'} }"),
+            "points; the limit is",
+        ),
+        ("linear_steps: {sizes: [20000]}", "above the limit of 300"),
+        ("bias: {runs: 1000000000}", "above the limit of 10,000"),
+        (LAUGHS, "aliases spelt out"),
+        ("defaults: &own {options: *own}", "aliases spelt out"),
+        ("seed: " + "[" * 5000, "nested 30 deep"),
+        ("#" * 2**21, "the limit is 1 MiB"),
+    ],
+    ids=lambda text: text[-30:],
+)
+def test_a_config_past_a_limit_is_refused(load, content, message):
+    with pytest.raises(InputError, match=message):
+        load(content)

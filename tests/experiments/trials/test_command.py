@@ -16,7 +16,8 @@ from wcs_core.experiments.plan.config import load_config
 from wcs_core.experiments.plan.studies import plan
 from wcs_core.experiments.steps.data_sets import data_sets_for
 from wcs_core.experiments.steps.triggers import study_trigger
-from wcs_core.experiments.trials.custom import command
+from wcs_core.experiments.trials.custom import capped, command
+from wcs_core.experiments.trials.memory import traced_peak
 from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import build_instance, run_trial, solve
 from wcs_core.support.errors import InputError
@@ -134,6 +135,25 @@ def test_pairs_as_programs_print_them(printed):
 def test_a_failure_gives_its_reason(text, reason):
     with pytest.raises(InputError, match=reason):
         run_trial(script(text), {})
+
+
+@pytest.mark.parametrize(
+    ("redirect", "reason"),
+    [
+        ("", "stopped for printing over 64 MiB: .*again and again"),
+        (">&2", "stopped for printing over 64 MiB: .*again and again"),
+        ("> own.log", "File size limit exceeded"),
+    ],
+)
+def test_a_program_that_writes_without_end_is_stopped_and_not_read(redirect, reason, monkeypatch):
+    monkeypatch.setattr(capped, "MAX_FILE_BYTES", MEGABYTE if "log" in redirect else 2**30)
+    spec = spec_of({"command": f"sh -c 'exec yes again and again {redirect}' {{g}} {{h}}"})
+
+    def fail():
+        with pytest.raises(InputError, match=reason):
+            run_trial(spec, {})
+
+    assert traced_peak(fail) < 5 * MEGABYTE
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from wcs_core.experiments.results.store import make_chunk
 from wcs_core.experiments.steps.data_sets import data_sets_for
 from wcs_core.experiments.steps.triggers import study_trigger
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA, TrialTable
-from wcs_core.experiments.trials.custom import call, sources
+from wcs_core.experiments.trials.custom import loading, sources
 from wcs_core.experiments.trials.trial import build_instance, run_trial, solve
 from wcs_core.support.errors import InputError
 
@@ -28,7 +28,7 @@ SHIFTED = "from lib.shift import BY\n" + HEAD + "return [(i, i + BY) for i in ra
 
 def as_a_new_process():
     sources._read_method.cache_clear()
-    call._load.cache_clear()
+    loading._loaded.clear()
 
 
 @pytest.fixture(autouse=True)
@@ -107,6 +107,45 @@ def test_two_methods_keep_their_namesake_modules_apart():
     old, new, _ = specs(configured({"old": "v1/matcher.py:solve", "new": "v2/matcher.py:solve"}))
     assert [pairs_of(spec)[0][1] for spec in (old, new, old)] == [1, 2, 1]
     assert "lib" not in sys.modules
+
+
+POOLED = """
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+    import loky
+    from shift import BY, shifted
+
+    def moved(node):
+        return node + BY
+
+    def spread(function, nodes, way):
+        if way == "loky":
+            return list(loky.get_reusable_executor(1).map(function, nodes))
+        if way == "joblib":
+            import joblib
+            return joblib.Parallel(2)(map(joblib.delayed(function), nodes))
+        with ProcessPoolExecutor(1, multiprocessing.get_context(way)) as pool:
+            return list(pool.map(function, nodes))
+
+    def solve(g, h, size, *, way, **_):
+        return list(enumerate(spread(moved, range(size), way)))
+
+    def other(g, h, size, *, way, **_):
+        return list(enumerate(spread(shifted, range(size), way)))
+"""
+
+
+@pytest.mark.parametrize("way", ["joblib", "loky", "fork", "spawn", "forkserver"])
+def test_functions_may_use_pools_whichever_method_ran_before(way):
+    if way == "joblib":
+        pytest.importorskip(way)
+    for shift in (1, 2):
+        write(f"v{shift}/my.matcher.py", POOLED)
+        write(f"v{shift}/shift.py", f"BY = {shift}\ndef shifted(node): return node + BY")
+    targets = ("v1/my.matcher.py:solve", "v1/my.matcher.py:other", "v2/my.matcher.py:other")
+    methods = dict(zip("abc", targets, strict=True))
+    *own, _ = specs(configured(methods, options={name: {"way": way} for name in methods}))
+    assert [pairs_of(spec)[0][1] for spec in own] == [1, 1, 2]
 
 
 def test_it_gets_its_options_and_finds_the_data_beside_it():

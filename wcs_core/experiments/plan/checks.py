@@ -12,6 +12,7 @@ from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec
 from wcs_core.experiments.plan.config import Config, unknown
 from wcs_core.experiments.plan.grid import Point
+from wcs_core.experiments.plan.limits import check_extent
 from wcs_core.experiments.plan.series import (
     METHOD_GROUPS,
     OWN_GRAPH_KEYS,
@@ -45,6 +46,8 @@ def check_config(config: Config) -> None:
 
     No data is read, and none of the user's code is run.
     """
+    for study in STUDIES:
+        check_extent(series_of({**config, "skip": []}, study))
     _check_names(config)
     _check_comparison(config)
     custom_methods(config)
@@ -68,6 +71,8 @@ def check_config(config: Config) -> None:
 def check_supply(config: Config, study: str, data_sets: Mapping[str, DataSet]) -> None:
     """Refuse what only the data shows: too few points in an image set, or unfit graphs."""
     _name_sets_left_out(config, study)
+    pairs = {name: len(one.pairs) for name, one in data_sets.items() if isinstance(one, GraphSet)}
+    check_extent(series_of(config, study), pairs)
     for series in series_of(config, study):
         image_set = data_sets.get(series.dataset)
         if isinstance(image_set, GraphSet):

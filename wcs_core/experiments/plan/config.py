@@ -122,4 +122,8 @@ def _explain(error: Any) -> str:
         return "it has no value; to leave something out, name it under `skip`"
     if error.validator in ("pattern", "not"):
         return f"{error.instance!r} is not {error.schema['description']}"
+    if error.validator in ("maxItems", "maxLength"):
+        return f"its length is {len(error.instance):,}; the limit is {error.validator_value:,}"
+    if error.validator == "maximum":
+        return f"it is above the limit of {error.validator_value:,}"
     return str(error.message)

@@ -9,10 +9,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wcs_core.experiments.instances.network_set import Sizes
+from wcs_core.experiments.instances.network_set import MAX_DENSE_NODES, Sizes
 from wcs_core.support.errors import InputError
 
-MAX_POINTS = 10_000
+MAX_VALUES = 10_000
 
 _OPERATORS: dict[type[ast.operator], Callable[[float, float], float]] = {
     ast.Add: operator.add,
@@ -38,7 +38,7 @@ class Point:
 def grid_points(settings: Mapping[str, Any]) -> list[Point]:
     """Work out a scenario's points, or say which one is impossible."""
     points = []
-    for x in _grid_values(settings["x"]):
+    for x in grid_values(settings["x"]):
         try:
             points.append(_point({**settings, "x": x}))
         except InputError as error:
@@ -48,7 +48,7 @@ def grid_points(settings: Mapping[str, Any]) -> list[Point]:
 
 def network_points(settings: Mapping[str, Any], whole: Sizes) -> list[Point]:
     """The points of a scenario on a network, where x is the share of nodes that each side keeps."""
-    shares = _grid_values(settings["x"])
+    shares = grid_values(settings["x"])
     return [Point(x, *kept_sizes(whole, x), noise=math.nan, density=math.nan) for x in shares]
 
 
@@ -64,7 +64,7 @@ def kept_sizes(whole: Sizes, x: float) -> Sizes:
 
 def unsized_points(settings: Mapping[str, Any]) -> list[Point]:
     """The points of a scenario on a user's graphs, whose sizes only the data can tell."""
-    return [Point(x, 0, 0, 0, math.nan, math.nan) for x in _grid_values(settings["x"])]
+    return [Point(x, 0, 0, 0, math.nan, math.nan) for x in grid_values(settings["x"])]
 
 
 def _tidy(number: float) -> float:
@@ -72,23 +72,27 @@ def _tidy(number: float) -> float:
     return float(f"{number:.12g}") + 0.0
 
 
-def _grid_values(grid: float | list[float] | Mapping[str, float]) -> list[float]:
+def grid_values(grid: float | list[float] | Mapping[str, float]) -> list[float]:
+    """The values of x."""
     if not isinstance(grid, Mapping):
         return [_tidy(x) for x in (grid if isinstance(grid, list) else [grid])]
     start, stop, step = grid["from"], grid["to"], grid["step"]
     steps = _tidy((stop - start) / step) if step else -1.0
     if steps < 0 or not steps.is_integer():
         raise InputError(f"x cannot go from {start:g} to {stop:g} in steps of {step:g}")
-    if steps >= MAX_POINTS:
-        raise InputError(f"x has {steps + 1:.0f} values; the limit is {MAX_POINTS}")
+    if steps >= MAX_VALUES:
+        raise InputError(f"x has {steps + 1:.0f} values; the limit is {MAX_VALUES}")
     return [_tidy(round(start + index * step, 12)) for index in range(int(steps) + 1)]
 
 
 def _point(settings: Mapping[str, Any]) -> Point:
-    x, m, n, size, noise, density = (_value(name, settings, ()) for name in _QUANTITIES)
+    known = dict(settings)
+    x, m, n, size, noise, density = (_value(name, known, ()) for name in _QUANTITIES)
     sizes = f"M = {m:g}, N = {n:g}, L = {size:g}"
     if not all(count.is_integer() for count in (m, n, size)):
         raise InputError(f"the sizes must be whole numbers, but {sizes}")
+    if max(m, n) > MAX_DENSE_NODES:
+        raise InputError(f"a drawn graph may have {MAX_DENSE_NODES:,} nodes at most, but {sizes}")
     if not 1 <= size <= min(m, n):
         raise InputError(f"L must be from 1 to min(M, N), but {sizes}")
     if settings["problem"] == "piw" and size != m:
@@ -100,8 +104,8 @@ def _point(settings: Mapping[str, Any]) -> Point:
     return Point(x, int(m), int(n), int(size), noise, density)
 
 
-def _value(name: str, settings: Mapping[str, Any], pending: tuple[str, ...]) -> float:
-    """Evaluate a setting that is a number, or arithmetic on the others such as `M + 5`."""
+def _value(name: str, settings: dict[str, Any], pending: tuple[str, ...]) -> float:
+    """Evaluate a setting that is a number, or arithmetic on the others such as `M + 5`, once."""
     if name in pending:
         raise InputError(f"{' and '.join(pending)} cannot be defined in a circle")
     if name not in settings:
@@ -121,9 +125,10 @@ def _value(name: str, settings: Mapping[str, Any], pending: tuple[str, ...]) -> 
         raise SyntaxError
 
     try:
-        return _tidy(evaluate(ast.parse(formula.strip(), mode="eval").body))
-    except (SyntaxError, ZeroDivisionError):
+        settings[name] = _tidy(evaluate(ast.parse(formula.strip(), mode="eval").body))
+    except (SyntaxError, ArithmeticError):
         raise InputError(
             f"{name}: {formula!r} is neither a number (with a decimal point, not a comma) "
             f"nor arithmetic (+ - * /) on {', '.join(_QUANTITIES)}"
         ) from None
+    return float(settings[name])

@@ -73,6 +73,12 @@ class Series:
         by_default = self.own_key not in OWN_GRAPH_KEYS
         return self.settings.get("size_given", by_default) and self.dataset not in NETWORKS
 
+    @property
+    def runs(self) -> int:
+        """The instances of a point. The paper times more WCS runs than it scores."""
+        is_timed = self.dataset == SYNTHETIC and self.settings["problem"] == "wcs"
+        return int(max(self.settings["runs"], self.settings["timing_runs"] * is_timed))
+
     def points(self) -> list[Point]:
         """Work out its grid, or say which point is impossible."""
         if self.dataset in NETWORKS:

@@ -74,7 +74,7 @@ def instances_at(
     """Yield the instances of one point. Each run of a set of files has all of its pairs."""
     data = None if series.dataset == SYNTHETIC else data_sets[series.dataset]
     first = _first_instance(series, point, seed, data)
-    for run in range(_run_count(series)):
+    for run in range(series.runs):
         if not isinstance(data, GraphSet):
             yield replace(first, run=run)
             continue
@@ -137,13 +137,6 @@ def image_model_of(settings: Config) -> ImageModel:
     for name in changes.keys() - fields.keys():
         raise InputError(unknown("key of image_model", name, ["base", *fields]))
     return ImageModel(**fields | changes)
-
-
-def _run_count(series: Series) -> int:
-    """The paper times more WCS runs than it scores."""
-    settings = series.settings
-    is_timed = series.dataset == SYNTHETIC and settings["problem"] == "wcs"
-    return int(max(settings["runs"], settings["timing_runs"] if is_timed else 0))
 
 
 def _first_instance(series: Series, point: Point, seed: int, data: DataSet | None) -> InstanceSpec:

@@ -12,7 +12,11 @@ import yaml
 from wcs_core.matcher.read.tables.text import read_text
 from wcs_core.support.errors import InputError
 
-_INTEGER = re.compile(r"[-+]?[0-9]+")
+MAX_BYTES = 2**20
+MAX_VALUES = 200_000
+MAX_DEPTH = 30
+
+_INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None, "~": None, "": None}
 
@@ -33,9 +37,24 @@ class _TextLoader(yaml.SafeLoader):
                 seen.add(key.value)
         return node
 
+    def construct_document(self, node: yaml.Node) -> Any:
+        """Aliases can nest, so that a short file spells out more values than memory holds."""
+        unseen, seen = [(node, 0)], 0
+        while unseen:
+            parent, depth = unseen.pop()
+            children = [] if isinstance(parent, yaml.ScalarNode) else parent.value
+            if isinstance(parent, yaml.MappingNode):
+                children = [part for entry in children for part in entry]
+            unseen += [(child, depth + 1) for child in children]
+            if (seen := seen + len(children)) > MAX_VALUES or depth > MAX_DEPTH:
+                raise RecursionError
+        return super().construct_document(node)
+
 
 def read_mapping(path: Path) -> dict[str, Any]:
     """Read a YAML or JSON file of keys, in any common encoding. Scalars stay text."""
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        raise InputError(f"{path} is too large for a config; the limit is {MAX_BYTES >> 20} MiB.")
     try:
         content = yaml.load(read_text(path), Loader=_TextLoader)
     except yaml.MarkedYAMLError as error:
@@ -44,6 +63,11 @@ def read_mapping(path: Path) -> dict[str, Any]:
         if "'\\t'" in problem:
             problem = "YAML does not allow a tab here; use spaces"
         raise InputError(f"{path}{line}: {problem}.") from None
+    except RecursionError:
+        raise InputError(
+            f"{path} is too large for a config: with its aliases spelt out, the limit is "
+            f"{MAX_VALUES:,} values, nested {MAX_DEPTH} deep."
+        ) from None
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not YAML: {str(error).splitlines()[0]}.") from None
     if not isinstance(content, dict):

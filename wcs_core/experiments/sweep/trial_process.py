@@ -124,19 +124,21 @@ def _announce_compilation(connection: Connection) -> None:
     """Tell the supervisor whenever Numba compiles, so that it can stop the trial's clock."""
     from numba.core import event  # Only the child pays for this import.
 
+    pid = os.getpid()  # A method's forked pool inherits the listener, and must keep quiet.
+
     class Announcer(event.Listener):
         depth = 0
         began = 0.0
 
         def on_start(self, _event: object) -> None:
             self.depth += 1
-            if self.depth == 1:
+            if self.depth == 1 and os.getpid() == pid:
                 self.began = time.perf_counter()
                 connection.send("compiling")
 
         def on_end(self, _event: object) -> None:
             self.depth -= 1
-            if self.depth == 0:
+            if self.depth == 0 and os.getpid() == pid:
                 connection.send(time.perf_counter() - self.began)
 
     event.register("numba:compiler_lock", Announcer())

@@ -6,30 +6,32 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Iterator, Mapping
+from array import array
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 from scipy.sparse import coo_array
 
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.spec import digest_of
-from wcs_core.experiments.processes.process_tree import Ending, ProcessTree
+from wcs_core.experiments.processes.process_tree import Ending
 from wcs_core.experiments.processes.threads import SINGLE_THREADED
+from wcs_core.experiments.trials.custom.capped import run_capped
 from wcs_core.experiments.trials.custom.pairs import checked_pairs
 from wcs_core.experiments.trials.spec import CustomCommand
-from wcs_core.experiments.trials.usage import DescendantMemory
-from wcs_core.support.arrays import IntArray
+from wcs_core.support.arrays import FloatArray, IntArray
 from wcs_core.support.errors import InputError
 
 _FILES, _NUMBERS = ("g", "h", "cost"), ("size", "alpha", "seed")
 _PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)\}")
+_CELL = re.compile(r'[^\s,;"]+')
 _SHELL_WORDS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
 # What finds programs and their libraries. Nothing that would point another Python at our packages.
 _INHERITED = ("PATH", "LD_LIBRARY_PATH", "HOME", "USER")
-_QUOTED_CHARACTERS = 300
 
 
 def read_command(entry: Mapping[str, Any]) -> CustomCommand:
@@ -108,14 +110,10 @@ def run_command(
             for word in _words(command.target)
         ]
         check_present(command)
-        ending = _run(command, words, folder, measure_memory)
-        if ending.was_killed:  # Once may be the end of a batch job, which ends this process too.
-            ending = _run(command, words, folder, measure_memory)
-        printed, said = ((folder / f).read_text("utf-8-sig", "replace") for f in ("out", "err"))
-    if ending.code:
-        last_words = " ".join(said.split())[-_QUOTED_CHARACTERS:]
-        raise InputError(f"{words[0]} {ending}" + (f": {last_words}" if last_words else ""))
-    return checked_pairs(_printed_pairs(printed), m, n), ending
+        environment = {"TMPDIR": str(folder), **_environment(command.target)}
+        ending = run_capped(words, command.folder, environment, folder / "out", measure_memory)
+        with (folder / "out").open(encoding="utf-8-sig", errors="replace") as printed:
+            return checked_pairs(_printed_pairs(printed), m, n), ending
 
 
 def _words(entry: Mapping[str, Any]) -> list[str]:
@@ -163,29 +161,17 @@ def _write_matrix(path: Path, matrix: Any) -> None:
         file.writelines(f"{row} {column} {value!r}\n" for row, column, value in lines)
 
 
-def _run(command: CustomCommand, words: list[str], folder: Path, measure_memory: bool) -> Ending:
-    environment = {"TMPDIR": str(folder), **_environment(command.target)}
-    with (folder / "out").open("wb") as out, (folder / "err").open("wb") as err:
-        tree = ProcessTree(words, cwd=command.folder, env=environment, stdout=out, stderr=err)
-    try:
-        with DescendantMemory(tree.keeper.pid, wanted=measure_memory) as together:
-            ending = tree.wait()
-    finally:
-        tree.kill()
-    return ending._replace(peak_bytes=max(ending.peak_bytes, together.peak))
-
-
-def _printed_pairs(text: str) -> list[tuple[float, float]]:
-    pairs = []
-    for number, line in enumerate(text.splitlines(), 1):
-        if not (cells := re.findall(r'[^\s,;"]+', line.partition("#")[0])):
+def _printed_pairs(lines: Iterable[str]) -> FloatArray:
+    numbers = array("d")
+    for number, line in enumerate(lines, 1):
+        if not (cells := _CELL.findall(line.partition("#")[0])):
             continue
         try:
             row_g, row_h = map(float, cells)  # Octave and NumPy print whole numbers as 3.0e+00.
         except ValueError:
             raise InputError(
-                f"line {number} of the program's output is not two row numbers: {line[:60]!r}; "
-                "anything else belongs on standard error, or after a #"
+                f"line {number} of the program's output is not two row numbers: "
+                f"{line.rstrip()[:60]!r}; anything else belongs on standard error, or after a #"
             ) from None
-        pairs.append((row_g, row_h))
-    return pairs
+        numbers.extend((row_g, row_h))
+    return np.reshape(numbers, (-1, 2))

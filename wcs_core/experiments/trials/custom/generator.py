@@ -11,7 +11,7 @@ from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, dra
 from wcs_core.experiments.instances.own_graphs import as_matrices
 from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.processes.faults import one_line
-from wcs_core.experiments.trials.custom.call import imported
+from wcs_core.experiments.trials.custom.loading import imported
 from wcs_core.experiments.trials.custom.pairs import checked_pairs
 from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.matcher.read.matrices import as_graph
@@ -21,12 +21,12 @@ from wcs_core.support.errors import InputError
 
 def generate(target: str, seed: int, draws: Iterable[tuple[float, int]]) -> GraphSet:
     """Make a pair for each x and run. The function gets a whole x as an `int`, to count with."""
-    code, pairs = imported(read_method(target)), {}
+    (code, function), pairs = imported(read_method(target)), {}
     for x, run in draws:
         rng = np.random.default_rng(int(digest_of([seed, x, run]), 16))
         try:
             with code.running():
-                made = code.function(int(x) if x.is_integer() else x, rng)
+                made = function(int(x) if x.is_integer() else x, rng)
             pairs[drawn_name(x, run)] = _checked(made)
         except Exception as error:
             cause = str(error).rstrip(".") if type(error) is InputError else one_line(error)

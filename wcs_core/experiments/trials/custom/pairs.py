@@ -14,7 +14,8 @@ def checked_pairs(found: Any, m: int, n: int, source: str = "the method") -> Int
     """Return one-to-one pairs of rows of graphs with `m` and `n` nodes, or say what is wrong."""
     listed = getattr(found, "pairs", found)  # A Matching will do.
     try:
-        pairs = np.array(list(listed.items() if isinstance(listed, Mapping) else listed))
+        listed = listed.items() if isinstance(listed, Mapping) else listed
+        pairs = np.asarray(listed if isinstance(listed, np.ndarray) else list(listed))
     except (TypeError, ValueError):
         pairs = np.array(None)
     if pairs.shape == (0,):
