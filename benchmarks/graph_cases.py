@@ -66,12 +66,12 @@ def scored(case: Case, solve: Callable[[Case], Matching]) -> Score:
     return Score(float(accuracy), found.objective, *counts, int(right[sure].sum()), seconds)
 
 
-def sized(make: Maker, **options: Any) -> Maker:
-    """The same case with its true size given."""
+def sized(make: Maker, loss: str = "squared") -> Maker:
+    """The same case with its true size given, at which it minimises F by default."""
 
     def with_size(seed: int) -> Case:
         case = make(seed)
-        return Case(case.g, case.h, case.truth, len(case.truth), options, case.is_exact)
+        return Case(case.g, case.h, case.truth, len(case.truth), {"loss": loss}, case.is_exact)
 
     return with_size
 

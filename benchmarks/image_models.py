@@ -73,6 +73,7 @@ def accuracy(pair: ImagePair, case: Case, model: ImageModel, rng: np.random.Gene
     m, n = size + OUTLIERS_G, size + OUTLIERS_H
     instance = image_instance(ImageSet(pair.name, (pair,)), m, n, size, 0, rng, model)
     g, h, cost, options = instance.g, instance.h, instance.cost, instance.search_options
+    options = {"loss": "squared"} | options
     return instance.accuracy(match(g, h, size, cost=cost, options=options).pairs)
 
 

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import networkx as nx
 import numba
@@ -61,8 +61,9 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 
 def warm_up() -> None:
     graph = nx.barabasi_albert_graph(300, 3, seed=0)
-    for size in ("auto", 250):
-        match(graph, nx.Graph(list(graph.edges)[:-40]), size, options={"effort": 0.1})
+    calls: dict[Any, str] = {"auto": "fitted", 250: "squared"}
+    for size, loss in calls.items():
+        match(graph, nx.Graph(list(graph.edges)[:-40]), size, options={"effort": 0.1, "loss": loss})
 
 
 def real_pairs(folder: Path) -> None:
@@ -73,7 +74,7 @@ def real_pairs(folder: Path) -> None:
         instance = network_instance(network, kept, np.random.default_rng(SEED))
         g, h, truth = instance.g, instance.h, instance.truth
         _, unsized = timed(partial(match, g, h))
-        found, sized = timed(partial(match, g, h, len(truth)))
+        found, sized = timed(partial(match, g, h, len(truth), options={"loss": "squared"}))
         with threadpool_limits(1):
             _, faq = timed(partial(quadratic_assignment, g, h, options={"maximize": True}))
         ratio = found.objective / sum(objective_terms(g, h, None, 1.0, truth))

@@ -7,6 +7,7 @@ https://www.opt.math.tugraz.at/qaplib/ (Burkard, Çela, Karisch and Rendl).
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from wcs_core import match
 from wcs_core.support.arrays import FloatArray, IntArray
 
 FAQ_STARTS = 30
+minimise = partial(match, options={"loss": "squared"})
 
 
 def read_instance(path: Path) -> tuple[FloatArray, FloatArray, float]:
@@ -32,7 +34,9 @@ def qap_cost(flows: FloatArray, distances: FloatArray, places: IntArray) -> floa
 
 def search_cost(flows: FloatArray, distances: FloatArray, seconds: float, seed: int) -> float:
     # With every node matched, F differs from twice the QAP cost by a constant.
-    matching = match(flows, distances.max() - distances, len(flows), seed=seed, time_limit=seconds)
+    matching = minimise(
+        flows, distances.max() - distances, len(flows), seed=seed, time_limit=seconds
+    )
     return qap_cost(flows, distances, matching.pairs[:, 1])
 
 
@@ -54,7 +58,7 @@ def main() -> None:
         parser.error(f"there is no .dat file in {arguments.folder} or its qaplib/ folder")
 
     g, h = np.random.default_rng(0).random((2, 12, 12))
-    match(g, h, 12)  # Compile before any clock runs.
+    minimise(g, h, 12)  # Compile before any clock runs.
     print(f"{'instance':10}{'best known':>12}{'search gap %':>14}{'FAQ gap %':>11}")
     rows = []
     for path in paths:

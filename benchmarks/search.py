@@ -66,7 +66,14 @@ def planted_copies(runs: int, pattern_size: int = 12, clutter: int = 16) -> None
         for place in places:
             noise = np.triu(rng.normal(0, 0.02, pattern.shape), 1)
             h[np.ix_(place, place)] = pattern + (noise + noise.T) * (pattern > 0)
-        found = top_matches(pattern, h, pattern_size, k=2, min_difference=pattern_size // 2)
+        found = top_matches(
+            pattern,
+            h,
+            pattern_size,
+            k=2,
+            min_difference=pattern_size // 2,
+            options={"loss": "squared"},
+        )
         both += {tuple(one.pairs[:, 1]) for one in found} == {tuple(place) for place in places}
     print(f"top_matches returns both planted copies: {both} of {runs}")
 

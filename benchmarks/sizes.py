@@ -60,7 +60,7 @@ def outline(family: Family, nodes: int) -> tuple[object, ...]:
     """Which mechanisms the plan has at all."""
     case = family(nodes)(FIRST_SEED)
     request = make_request(case.g, case.h, case.size)
-    plan: Plan = make_plan(request.pair, Options(), request.asked.size)
+    plan: Plan = make_plan(request.pair, Options(**case.options), request.asked.size)
     fitting, lowest = plan.likelihood, plan.minimisation
     schedules = [fitting.screening, fitting.schedule, fitting.escalation]
     schedules += [lowest.schedule, lowest.escalation] if lowest else []
@@ -82,7 +82,7 @@ def borders(family: Family, low: int, high: int) -> list[int]:
 
 
 def solved(case: cases.Case) -> cases.Score:
-    return cases.scored(case, lambda case: match(case.g, case.h, case.size))
+    return cases.scored(case, lambda case: match(case.g, case.h, case.size, options=case.options))
 
 
 def main() -> None:

@@ -96,6 +96,8 @@ def tuning_instances(suite: str, count: int, model: str, data_dir: Path) -> list
 
 def accuracy(method: str, options: dict[str, Any], instance: Instance) -> float:
     graphs = (instance.g, instance.h, instance.size)
+    if method == "search":
+        options = {"loss": "squared"} | options
     arguments: dict[str, Any] = {"cost": instance.cost, "alpha": instance.alpha, "options": options}
     if method in PEERS:
         return instance.accuracy(PEERS[method](*graphs, **arguments))

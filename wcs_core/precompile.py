@@ -14,8 +14,9 @@ def precompile() -> None:
     for name, method in METHODS.items():
         for a, b in ((g, h), (g + g.T, h + h.T)):
             wcs_core.match(a, b, 12 if method.part_in_whole else 10, method=name)
+    for a, b, size in ((g, h, 10), (g + g.T, h + h.T, 10), (g, h, 1)):
+        wcs_core.match(a, b, size, options={"loss": "squared"})
     wcs_core.match(g, g + 0.01 * h)
-    wcs_core.match(g, h, 1)
     edges = rng.integers(12, size=(60, 2)).tolist()
     wcs_core.match(nx.MultiGraph(edges), nx.MultiGraph(edges[5:]))
     tree, rings = nx.balanced_tree(2, 4), nx.circular_ladder_graph(6)

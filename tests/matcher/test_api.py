@@ -12,6 +12,7 @@ from scipy import sparse
 
 from wcs_core import match, top_matches
 from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.pose.posing import pose
 
 G = np.array([[0, 1, 2], [1, 0, 3], [2, 3, 0]], dtype=float)
 H = np.array([[0, 3, 9, 2], [3, 0, 8, 1], [9, 8, 0, 7], [2, 1, 7, 0]], dtype=float)
@@ -101,8 +102,27 @@ def test_fixed_goes_by_name_or_by_row_number():
 
 
 def test_alpha_defaults_to_one_half_with_a_cost():
-    result = match(G, H + 1 - np.eye(4), 3, cost=np.full((3, 4), 4.0))
+    result = match(G, H + 1 - np.eye(4), 3, cost=np.full((3, 4), 4.0), options={"loss": "squared"})
     assert (result.edge_term, result.label_term) == (3.0, 6.0)
+
+
+@pytest.mark.parametrize(
+    ("asked", "minimises"),
+    [
+        ({}, False),
+        ({"alpha": 0}, False),
+        ({"alpha": 1}, False),
+        ({"alpha": 0.5, "options": {"loss": "fitted"}}, False),
+        ({"alpha": 0.5, "size": "auto", "related": True}, False),
+        ({"alpha": 0.5}, True),
+        ({"options": {"loss": "squared"}}, True),
+    ],
+)
+def test_f_is_minimised_only_when_the_call_asks_for_it(asked, minimises):
+    g, h = np.random.default_rng(0).random((2, 6, 6))
+    arguments = {"size": 4, "cost": 1 - np.eye(6)} | asked
+    for found in (match(g, h, **arguments), top_matches(g, h, k=2, **arguments)[0]):
+        assert (found.confidence is None) == minimises
 
 
 def test_a_matching_is_frozen():
@@ -148,7 +168,7 @@ def test_every_form_of_a_larger_graph_is_the_same_graph():
     repeated = sparse.coo_array((np.tile(halves.data, 2), np.tile(halves.coords, 2)), full.shape)
     stored = sparse.csr_array(full)
     for form in (graph, repeated, stored, sparse.lil_matrix(full.astype(np.uint8))):
-        pair = make_request(form, full, 3).pair
+        pair = make_request(*pose(form, full).graphs, 3).pair
         assert np.array_equal(pair.dense.a, full)
         assert pair.edges[0] == pair.edges[1]
         assert not np.shares_memory(pair.a.data, stored.data)

@@ -32,8 +32,9 @@ def match(
 ) -> Matching:
     """Find the ``size`` nodes of ``g`` and of ``h`` that match best.
 
-    With no size, finds the most probable correspondence and the chance that each pair is right.
-    With one, minimises, over one-to-one sets of L pairs (i, a),
+    Finds the most probable correspondence, of that size if one is given, and the chance that each
+    pair is right. With ``options={"loss": "squared"}``, with a size and an ``alpha`` strictly
+    between 0 and 1, or by another method, it minimises over one-to-one sets of L pairs (i, a)
 
         F = α Σ (g[i, j] − h[a, b])² + (1 − α) Σ cost[i, a],
 

@@ -32,7 +32,9 @@ def draw(name, run, model="paper", sizes=(20, 25, 15)):
 
 def mean_accuracy(name, model):
     instances = [draw(name, run, model) for run in range(20)]
-    return np.mean([i.accuracy(match(i.g, i.h, i.size, cost=i.cost).pairs) for i in instances])
+    return np.mean(
+        [i.accuracy(match(i.g, i.h, i.size, cost=i.cost, alpha=0.5).pairs) for i in instances]
+    )
 
 
 def test_a_near_object_hides_the_background_to_its_left():

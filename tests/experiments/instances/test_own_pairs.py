@@ -26,7 +26,10 @@ def test_a_users_pair_can_be_matched(entry):
     image_set = load_image_pairs("mine", [entry])
     instance = image_instance(image_set, 15, 18, 10, 0, np.random.default_rng(1), MODELS["upright"])
     assert instance.pair == "1_a_b"
-    assert instance.accuracy(match(instance.g, instance.h, 10, cost=instance.cost).pairs) == 1
+    assert (
+        instance.accuracy(match(instance.g, instance.h, 10, cost=instance.cost, alpha=0.5).pairs)
+        == 1
+    )
 
 
 @pytest.mark.parametrize(

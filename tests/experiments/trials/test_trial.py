@@ -71,6 +71,12 @@ def test_without_the_size_any_number_of_pairs_is_scored_and_binned(monkeypatch, 
     assert row["confidence_sum"] == pytest.approx([0.05, 0, 0, 0.3, 0, 0, 0, 0, 0, 2.85])
 
 
+@pytest.mark.parametrize(("options", "minimises"), [({}, True), ({"loss": "fitted"}, False)])
+def test_with_the_size_search_minimises_f_unless_a_loss_is_named(options, minimises):
+    spec = replace(SPEC, method="search", options=options)
+    assert (trial.solve(spec, build_instance(spec.instance, {})).confidence is None) == minimises
+
+
 def test_a_solve_that_had_to_compile_is_timed_again(monkeypatch):
     run_trial(SPEC, {})
     kernel, real_solve, calls = numba.njit(lambda: 1), trial.solve, []

@@ -113,7 +113,9 @@ def test_bare_points_match_at_any_turn_and_zoom(zoom):
     assert match_points(points_g, points_h).scale == pytest.approx(zoom, rel=1e-6)
     assert match_points(points_h * [-1, 1], points_g).scale == pytest.approx(1 / zoom, rel=1e-6)
     g, h, *_ = build_graphs(points_g, points_h, None, None, MODELS["invariant"], zoom=zoom)
-    assert match(g, h, 20).pairs.tolist() == [[node, node] for node in range(20)]
+    assert match(g, h, 20, options={"loss": "squared"}).pairs.tolist() == [
+        [node, node] for node in range(20)
+    ]
 
 
 def test_the_robust_loss_is_an_option_of_search():

@@ -141,7 +141,7 @@ def test_a_named_model_minimises_its_own_f(model):
         for describe in (sift_at, contours_at)
     ]
     graphs = build_graphs(*points, *described[0], MODELS[model], described[1])
-    expected = wcs_core.match(graphs.g, graphs.h, 6, cost=graphs.cost)
+    expected = wcs_core.match(graphs.g, graphs.h, 6, cost=graphs.cost, options={"loss": "squared"})
     found = wcs_core.match_images(*pictures, 6, points_g=points[0], points_h=points[1], model=model)
     assert found.pairs.tolist() == expected.pairs.tolist()
     assert found.objective == pytest.approx(expected.objective)

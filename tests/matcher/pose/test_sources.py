@@ -218,7 +218,7 @@ def test_labels_similarities_and_files_of_them_break_a_symmetry(tmp_path):
         {"similarity": tmp_path / "scores.csv"},
         {"fixed": pd.DataFrame({"h": ["z"], "g": ["a"]})},
     ):
-        found = match(nx.path_graph("abc"), plain, 3, **arguments)
+        found = match(nx.path_graph("abc"), plain, 3, alpha=0.5, **arguments)
         assert found.named_pairs == (("a", "z"), ("b", "y"), ("c", "x"))
 
 

@@ -139,7 +139,10 @@ def solve(spec: TrialSpec, instance: Instance, time_limit: float | None = None) 
         return Answer(PEERS[spec.method](size=size, options=spec.options, **shared))
     options = spec.options
     if spec.method == "search":
+        # Like every other method, it minimises F at a given size unless the study names a loss.
         options, size = instance.search_options | options, size if spec.size_given else "auto"
+        if spec.size_given and not options.get("loss"):
+            options = options | {"loss": "squared"}
     found = match(size=size, method=spec.method, options=options, time_limit=time_limit, **shared)
     return Answer(found.pairs, found.iterations, found.confidence, candidates=found.candidates)
 

@@ -35,7 +35,9 @@ class Arguments:
     @property
     def loss(self) -> str:
         """What `search` is asked to minimise, or "fitted" for the most probable pairs."""
-        return self.options.get("loss") or ("squared" if self.size else "fitted")
+        weighs_terms = self.alpha is not None and 0 < self.alpha < 1
+        asks_for_f = self.size and (weighs_terms or self.method.name != "search")
+        return self.options.get("loss") or ("squared" if asks_for_f else "fitted")
 
 
 def checked_arguments(

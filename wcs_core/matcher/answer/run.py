@@ -46,5 +46,7 @@ def _searched(
     request: Request, settings: Any, control: Control, k: int = 1
 ) -> tuple[list[Solution], SizeCurve | None]:
     asked, search = request.asked, METHODS["search"].load()
-    plan = search.make_plan(request.pair, settings, asked.size, related=asked.related)
+    plan = search.make_plan(
+        request.pair, settings, asked.size, loss=asked.loss, related=asked.related
+    )
     return search.solve(plan, control, k, asked.min_difference)

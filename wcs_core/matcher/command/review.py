@@ -75,7 +75,7 @@ def why_no_confidence(flags: MatchFlags, inputs: Inputs) -> str:
     if flags.method != "search":
         return f"method {flags.method} gives no confidences; search does."
     if flags.top and flags.top > 1:
-        return "not all of these matchings have confidences; leave out --top and --size."
+        return "not all of these matchings have confidences; leave out --top."
     return "minimising a loss gives no confidences; use --option loss=fitted."
 
 

@@ -60,11 +60,12 @@ def route_of(posed: PosedPoints, asked: Arguments) -> Route:
     reweighs = (has_pictures and asked.alpha is not None) or asked.options.get(
         "label_weight", 1
     ) != 1
-    is_default = asked.size is None and asked.loss == "fitted"
+    loss = asked.options.get("loss") or ("squared" if asked.size else "fitted")
+    is_default = asked.size is None and loss == "fitted"
     return Route(
         solver_sizes=asked.size is None and (labels_alone or is_whole),
         geometry_answers=is_ours and is_default and not (reweighs or labels_alone),
-        geometry_competes=is_ours and (is_default or asked.loss == "squared"),
+        geometry_competes=is_ours and (is_default or loss == "squared"),
         shortlists=is_ours or (is_detected and not posed.named_model),
     )
 
@@ -139,8 +140,9 @@ def _by_solver(answers: Answers, route: Route, size: int | None) -> list[Solutio
     g, h, cost = graphs.among(rows, columns)
     fixed = np.searchsorted(rows, asked.fixed[:, 0]), np.searchsorted(columns, asked.fixed[:, 1])
     options = {**(graphs.options if asked.method.name == "search" else {}), **asked.options}
-    if route.geometry_competes and size:
-        options.pop("loss", None)
+    if size and asked.method.name == "search":
+        is_named = options.get("loss") and not route.geometry_competes
+        options["loss"] = options["loss"] if is_named else "squared"
     request = make_request(
         g,
         h,

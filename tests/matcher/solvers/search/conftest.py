@@ -38,7 +38,7 @@ def solved():
     """Solves a pair through its plan. Unless `direct`, even a tiny one gets the search proper."""
 
     def solutions(pair, k=1, direct=True, control=None):
-        plan = make_plan(pair, Options(), pair.size)
+        plan = make_plan(pair, Options(loss="squared"), pair.size)
         if not direct:
             plan = replace(plan, minimisation=replace(plan.minimisation, direct=None))
         return solve(plan, control or Control(), k)[0]

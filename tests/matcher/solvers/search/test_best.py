@@ -12,6 +12,10 @@ from wcs_core.matcher.solvers.base import Control, reporting_progress
 from wcs_core.matcher.solvers.search import Options
 
 
+def minimise(g, h, size, effort=1.0, **arguments):
+    return match(g, h, size, options={"loss": "squared", "effort": effort}, **arguments)
+
+
 def base_instance(seed, **settings):
     return synthetic_instance(30, 35, 25, 0.05, 0.5, np.random.default_rng(seed), **settings)
 
@@ -45,7 +49,7 @@ def test_the_search_itself_equals_brute_force(awkward_problem, brute_force, solv
 def test_the_base_case_is_solved_at_least_as_well_as_by_the_truth(directed):
     for seed in range(8):
         instance = base_instance(seed, directed=directed)
-        found = match(instance.g, instance.h, 25)
+        found = minimise(instance.g, instance.h, 25)
         truth = sum(objective_terms(instance.g, instance.h, None, 1.0, instance.truth))
         assert found.objective <= truth + 1e-9
         assert instance.accuracy(found.pairs) >= 0.8
@@ -54,13 +58,13 @@ def test_the_base_case_is_solved_at_least_as_well_as_by_the_truth(directed):
 @pytest.mark.parametrize("unit", [1e-30, 1e-3, 1e3, 1e30, -1.0])
 def test_the_unit_of_the_weights_does_not_matter(unit):
     instance = base_instance(1)
-    scaled = match(unit * instance.g, unit * instance.h, 25)
-    assert np.array_equal(scaled.pairs, match(instance.g, instance.h, 25).pairs)
+    scaled = minimise(unit * instance.g, unit * instance.h, 25)
+    assert np.array_equal(scaled.pairs, minimise(instance.g, instance.h, 25).pairs)
 
 
 def test_a_seed_decides_the_result():
     g, h = np.random.default_rng(0).random((2, 25, 25))
-    first, again, other = (match(g, h, 20, seed=s, options={"effort": 0.2}) for s in (1, 1, 2))
+    first, again, other = (minimise(g, h, 20, seed=s, effort=0.2) for s in (1, 1, 2))
     assert np.array_equal(first.pairs, again.pairs)
     assert not np.array_equal(first.pairs, other.pairs)
 
@@ -80,25 +84,25 @@ SPECIAL_GRAPHS = {
 @pytest.mark.parametrize("size", [90, 100])
 def test_shuffled_copies_are_recognised(name, size):
     graph = nx.to_numpy_array(SPECIAL_GRAPHS[name])
-    found = match(graph, shuffled(graph), size)
+    found = minimise(graph, shuffled(graph), size)
     assert (found.objective, found.size, found.stop_reason) == (0, size, "optimal")
 
 
 def test_a_copy_keeps_its_fixed_pair():
     ring = nx.to_numpy_array(nx.cycle_graph(40))
-    found = match(ring, ring, 30, fixed=[(39, 7)])
+    found = minimise(ring, ring, 30, fixed=[(39, 7)])
     assert found.objective == 0
     assert [39, 7] in found.pairs.tolist()
 
 
 def test_an_unweighted_graph_is_found_inside_a_larger_one():
     graph = nx.to_numpy_array(nx.gnp_random_graph(100, 0.1, seed=2))
-    assert match(graph[:85, :85], shuffled(graph), 85).objective == 0
+    assert minimise(graph[:85, :85], shuffled(graph), 85).objective == 0
 
 
 def test_large_graphs_are_matched():
     instance = synthetic_instance(250, 250, 200, 0.01, 0.5, np.random.default_rng(3))
-    assert instance.accuracy(match(instance.g, instance.h, 200).pairs) >= 0.95
+    assert instance.accuracy(minimise(instance.g, instance.h, 200).pairs) >= 0.95
 
 
 def test_the_robust_loss_ignores_a_few_wild_weights():
@@ -108,14 +112,14 @@ def test_the_robust_loss_ignores_a_few_wild_weights():
         g[i, i + 1] = g[i + 1, i] = 6.0
     robust = match(g, instance.h, 20, options={"loss": "robust", "loss_scale": 0.2})
     assert instance.accuracy(robust.pairs) == 1
-    assert instance.accuracy(match(g, instance.h, 20).pairs) < 1
+    assert instance.accuracy(minimise(g, instance.h, 20).pairs) < 1
 
 
 def test_a_time_limit_keeps_the_search_going_and_an_interrupt_ends_it():
     instance = base_instance(1)
     without_limit, with_limit = [], []
     with reporting_progress(without_limit.append):
-        match(instance.g, instance.h, 25)
+        minimise(instance.g, instance.h, 25)
 
     def interrupt_later(fraction):
         with_limit.append(fraction)
@@ -123,7 +127,7 @@ def test_a_time_limit_keeps_the_search_going_and_an_interrupt_ends_it():
             raise KeyboardInterrupt
 
     with reporting_progress(interrupt_later), pytest.raises(KeyboardInterrupt):
-        match(instance.g, instance.h, 25, time_limit=600)
+        minimise(instance.g, instance.h, 25, time_limit=600)
     assert with_limit == sorted(with_limit)
 
 
@@ -155,6 +159,6 @@ def test_qaplib_instances_come_close_to_their_best_known_cost(name):
     numbers = np.array(path.read_text().split(), dtype=float)
     nodes = int(numbers[0])
     a, b = numbers[1:].reshape(2, nodes, nodes)
-    places = match(a, b.max() - b, nodes).pairs[:, 1]
+    places = minimise(a, b.max() - b, nodes).pairs[:, 1]
     best_known = float(path.with_suffix(".sln").read_text().split()[1])
     assert (a * b[np.ix_(places, places)]).sum() <= 1.005 * best_known

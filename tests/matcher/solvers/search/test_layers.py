@@ -63,10 +63,10 @@ def is_right(found, order):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_with_a_size_f_sums_over_the_layers_and_is_the_lowest(seed):
+def test_f_sums_over_the_layers_and_is_the_lowest(seed):
     rng = np.random.default_rng(seed)
     g, h = awkward(rng, 5, seed % 2), awkward(rng, 4 + seed // 3, seed % 3 == 1)
-    found = match(g, h, 4)
+    found = match(g, h, 4, options={"loss": "squared"})
     lowest = min(
         edge_term(g, h, list(zip(rows, columns, strict=True)))
         for rows in itertools.combinations(range(5), 4)
@@ -80,7 +80,7 @@ def test_with_a_size_f_sums_over_the_layers_and_is_the_lowest(seed):
 def test_with_other_names_f_is_the_lowest_under_any_renaming(seed):
     rng = np.random.default_rng(seed)
     g, h = awkward(rng, 5, seed % 2, edges=25), awkward(rng, 5, seed % 2, "xyz", edges=25)
-    found = match(g, h, 4)
+    found = match(g, h, 4, options={"loss": "squared"})
     renamings = [
         {mine: other for mine, other in zip("abc", others, strict=True) if other}
         for others in itertools.permutations(["x", "y", "z", None, None, None], 3)

@@ -16,7 +16,7 @@ from wcs_core.matcher.solvers.base import reporting_progress
 
 CLUSTERED = nx.powerlaw_cluster_graph(260, 4, 0.5, seed=1)
 DIRECTED = nx.gnp_random_graph(220, 0.03, seed=1, directed=True)
-FITTED = {"loss": "fitted"}
+SQUARED = {"loss": "squared"}
 
 
 @pytest.fixture(scope="module")
@@ -105,26 +105,26 @@ def test_unrelated_networks_give_no_pairs(make):
 
 
 @pytest.mark.parametrize("loss", ["squared", "robust"])
-def test_with_a_size_the_loss_is_minimised(partial, loss):
+def test_a_named_loss_is_minimised(partial, loss):
     found = match(partial.g, partial.h, len(partial.truth), options={"loss": loss})
     assert (found.size, found.confidence) == (len(partial.truth), None)
     assert found.objective <= sum(objective_terms(partial.g, partial.h, None, 1, partial.truth))
 
 
-def test_the_fitted_loss_takes_a_size(partial):
-    found = match(partial.g, partial.h, 100, options=FITTED)
+def test_a_size_alone_gives_the_likeliest_pairs(partial):
+    found = match(partial.g, partial.h, 100)
     assert found.size == 100
     assert partial.is_right(found).mean() >= 0.98
 
 
 def test_a_named_loss_is_minimised_at_the_chosen_size(networks):
     both = networks(DIRECTED, counts=True)
-    probable, lowest = (match(both.g, both.h, options=o) for o in ({}, {"loss": "squared"}))
+    probable, lowest = (match(both.g, both.h, options=o) for o in ({}, SQUARED))
     assert lowest.size == probable.size
     assert lowest.objective <= probable.objective
 
 
-@pytest.mark.parametrize(("size", "options"), [("auto", {}), (150, {}), (150, FITTED)])
+@pytest.mark.parametrize(("size", "options"), [("auto", {}), (150, {}), (150, SQUARED)])
 def test_fixed_and_forbidden_pairs_hold_on_every_path(partial, size, options):
     cost = np.zeros((221, 221))
     cost[tuple(partial.truth[:20].T)] = np.inf
@@ -143,9 +143,10 @@ def test_labels_and_fixed_pairs_each_solve_what_the_edges_alone_cannot(networks)
     assert both.accuracy(match(both.g, both.h, fixed=both.truth[:20])) > 0.95
 
 
-@pytest.mark.parametrize("size", ["auto", 150])
-def test_top_matches_differ_as_asked(partial, size):
-    found = top_matches(partial.g, partial.h, size, k=3, min_difference=4, options={"effort": 0.3})
+@pytest.mark.parametrize(("size", "options"), [("auto", {}), (150, SQUARED)])
+def test_top_matches_differ_as_asked(partial, size, options):
+    options = {"effort": 0.3, **options}
+    found = top_matches(partial.g, partial.h, size, k=3, min_difference=4, options=options)
     assert len(found) == 3
     for first, second in itertools.combinations([set(each.named_pairs) for each in found], 2):
         assert len(first) == len(second)
@@ -154,7 +155,7 @@ def test_top_matches_differ_as_asked(partial, size):
         assert min(map(partial.accuracy, found)) >= 0.85
 
 
-@pytest.mark.parametrize(("size", "options"), [("auto", {}), (150, {}), (150, FITTED)])
+@pytest.mark.parametrize(("size", "options"), [("auto", {}), (150, {}), (150, SQUARED)])
 def test_a_spent_time_limit_gives_the_best_so_far(partial, size, options):
     found = match(partial.g, partial.h, size, time_limit=1e-9, options=options)
     assert found.stop_reason == "time limit"

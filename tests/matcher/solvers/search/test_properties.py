@@ -60,7 +60,7 @@ def test_an_answer_keeps_every_promise(shape, seed):
         assert len(set(first.named_pairs) - set(second.named_pairs)) >= 2
         if first.stop_reason == "optimal" and loss in (None, "squared", "fitted"):
             assert first.objective <= second.objective + 1e-9
-    if found and (loss == "fitted" or (loss is None and size == "auto")):
+    if found and (loss == "fitted" or (loss is None and (size == "auto" or alpha != 0.5))):
         assert ((found[0].confidence >= 0) & (found[0].confidence <= 1)).all()
 
 
@@ -68,9 +68,9 @@ def test_those_calls_reach_every_route():
     routes = set()
     for call in CALLS:
         g, h, size, arguments = random_call(*call)
-        options = Options(**arguments.pop("options"))
+        options = Options(**arguments["options"])
         request = make_request(g, h, size, **arguments)
-        plan = make_plan(request.pair, options, request.asked.size)
+        plan = make_plan(request.pair, options, request.asked.size, loss=request.asked.loss)
         schedules = [plan.likelihood.screening, plan.likelihood.escalation]
         routes |= {("embedding", plan.embedding), ("common", plan.common_effort > 0)}
         if lowest := plan.minimisation:

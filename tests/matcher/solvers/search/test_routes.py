@@ -13,10 +13,10 @@ from wcs_core import match, top_matches
 from wcs_core.matcher.answer.request import make_request
 from wcs_core.matcher.solvers.search import Options, make_plan
 
-FITTED = {"loss": "fitted"}
+SQUARED = {"loss": "squared"}
 
 
-@pytest.mark.parametrize("options", [{}, FITTED])
+@pytest.mark.parametrize("options", [{}, SQUARED])
 def test_a_hub_that_suits_no_node_is_still_matched_when_the_size_needs_it(options):
     g = nx.barabasi_albert_graph(4000, 3, seed=1)
     h = g.copy()
@@ -91,7 +91,9 @@ def test_one_node_more_changes_the_plan_by_a_step_at_most(degree):
     def counts(nodes):
         offsets = [*range(1, degree // 2 + 1)]
         band = sparse.diags_array([1.0] * len(offsets), offsets=offsets, shape=(nodes, nodes))
-        plan = make_plan(make_request(band + band.T, band + band.T, nodes).pair, Options(), nodes)
+        plan = make_plan(
+            make_request(band + band.T, band + band.T, nodes).pair, Options(**SQUARED), nodes
+        )
         fitting = plan.likelihood
         beams = sum(start.sources.count("beam") for start in fitting.escalation.starts)
         starts = len(fitting.screening.starts) + len(fitting.schedule.starts)
@@ -111,4 +113,4 @@ def test_a_noisy_pattern_is_found_whether_or_not_the_table_is_affordable(nodes):
     g = h.subgraph(list(nx.bfs_tree(h, 0))[:18]).copy()
     for *_, edge in g.edges(data=True):
         edge["weight"] *= rng.normal(1, 0.02)
-    assert sum(u == v for u, v in match(g, h, 18).named_pairs) >= 14
+    assert sum(u == v for u, v in match(g, h, 18, options=SQUARED).named_pairs) >= 14

@@ -16,7 +16,7 @@ class Options:
             gives the paper's F. "robust" is r² / (1 + r²/s²), which never exceeds s².
             "shared" is the same on edges that both graphs have, and s² on all others.
             "fitted" is minus a log-likelihood that is fitted to the two graphs. By default it is
-            "squared" if a size is given, and "fitted" if not.
+            "fitted", unless the call has both a size and an alpha strictly between 0 and 1.
         loss_scale: The robust loss's s, in standard deviations of the graphs' weights.
         label_weight: A factor on the label cost, which a bounded loss needs to be rebalanced.
         effort: Multiplies the work done when there is no time limit.

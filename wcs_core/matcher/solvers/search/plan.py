@@ -243,7 +243,7 @@ def make_plan(
     loss: str | None = None,
     related: bool = False,
 ) -> Plan:
-    loss = loss or options.loss or ("squared" if size else "fitted")
+    loss = loss or options.loss or "fitted"
     prices, effort = Prices(pair), options.effort
     graphs = pair.coded if pair.layers else (pair.a, pair.b)
     of_g, of_h = (x[x != 0] if isinstance(x, np.ndarray) else x.data for x in graphs)
