@@ -34,6 +34,7 @@ class Posed:
     Attributes:
         fixed: Pairs of nodes, by name.
         has_labels: Whether `cost` does more than keep each kind of node to itself.
+        labels: The nodes' labels in each graph, as `label_cost` takes them.
     """
 
     g: Nodes
@@ -42,6 +43,7 @@ class Posed:
     fixed: Any
     has_labels: bool
     unused: Sequence[Unused]
+    labels: tuple[Sequence[Any], Sequence[Any]] = ((), ())
 
     @property
     def graphs(self) -> list[NamedGraph]:
@@ -97,13 +99,10 @@ def pose(
         raise InputError("Give only one of cost, similarity and label.")
     if both[0].is_graph:
         unused += unused_columns(both, "node", [c for one in labels for c in one.columns])
-    given = (
-        label_cost(*label_blocks(both, labels))
-        if labels
-        else _cost(both, cost, similarity, options)
-    )
-    whole = within_sides(given, *both)
-    return Posed(both[0], both[1], whole, _fixed(both, fixed, options), given is not None, unused)
+    blocks = label_blocks(both, labels)
+    given = label_cost(*blocks) if labels else _cost(both, cost, similarity, options)
+    whole, fixed = within_sides(given, *both), _fixed(both, fixed, options)
+    return Posed(both[0], both[1], whole, fixed, given is not None, unused, blocks)
 
 
 def pose_point_sets(points_g: Any, points_h: Any, **arguments: Any) -> Posed:

@@ -42,9 +42,8 @@ def run_capped(
         for flooded in _past_the_cap(out, err):
             cause = f"was stopped for printing over {MAX_PRINTED_BYTES >> 20} MiB"
             raise InputError(f"{words[0]} {cause}{_tail(flooded)}")
-        if (
-            not ending.was_killed
-        ):  # Once may be the end of a batch job, which ends this process too.
+        # One kill may be the end of a batch job, which ends this process too.
+        if not ending.was_killed:
             break
     if ending.code:
         raise InputError(f"{words[0]} {ending}{_tail(err)}")
