@@ -45,7 +45,7 @@ rule redraw:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALL_CORES
     params:
         wcs_step="redraw",
     script:
@@ -65,10 +65,6 @@ rule publish:
         wcs_step="archive",
     script:
         STEP
-
-
-onstart:
-    warn_before_replacing(workflow, RUN)
 
 
 onsuccess:

@@ -50,7 +50,7 @@ def later(box, lab):
 
 
 def test_a_benchmark_alone_gives_a_report_with_rows_for_each_pair(lab):
-    assert [path.name for path in lab.glob("results/lab/*.*")] == ["benchmark.parquet"]
+    assert [path.name for path in lab.glob("results/lab/[!.]*.*")] == ["benchmark.parquet"]
     rows = pd.read_csv(lab / "reports/lab/tables/benchmark_own_graphs.csv")
     assert rows.query("method == 'mine'")[["pair", "L", "runs", "accuracy"]].values.tolist() == [
         ["(all)", 10, 15, 1],
@@ -78,7 +78,9 @@ def test_two_slurm_nodes_give_the_same_table(slurm, slurm_box, lab):
 def test_only_the_new_method_runs_and_borrowed_times_are_left_out(later, lab):
     log = reproduce(later, NEWER + "reports/lab").finish()
     assert "60 rows, 15 trials computed" in log
-    assert [path.name for path in later.folder.glob("results/newer/*.*")] == ["benchmark.parquet"]
+    assert [path.name for path in later.folder.glob("results/newer/[!.]*.*")] == [
+        "benchmark.parquet"
+    ]
     table = read_table(later.folder / "results/newer/benchmark.parquet")[0]
     rivals = table.query("method != 'second'").reset_index(drop=True)
     assert_frame_equal(rivals, read_table(lab / TABLE)[0])

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -10,11 +11,12 @@ import pytest
 from typer.testing import CliRunner
 
 from wcs_core.cli import app
+from wcs_core.experiments.results.report_folder import is_drawn_name
 from wcs_core.experiments.results.table_format import read_table
 
 TRIALS = Path("results/tiny/trials.parquet")
 REPORT = Path("reports/tiny")
-ANALYSIS = {"draw", "write_report"}
+ANALYSIS = {"draw", "write_report", "report_file"}
 NOTICE = "reports/tiny/ holds a published report"
 
 
@@ -53,7 +55,7 @@ def test_a_run_writes_its_table_figures_and_report(finished):
 def test_one_target_makes_a_published_folder_with_all_of_its_data(finished):
     archived = {path.name: path.read_bytes() for path in (finished / REPORT).glob("data/*")}
     assert {"trials.parquet", "benchmark.parquet", "examples.npz"} <= archived.keys()
-    assert archived == {p.name: p.read_bytes() for p in finished.glob("results/tiny/*.*")}
+    assert archived == {p.name: p.read_bytes() for p in finished.glob("results/tiny/[!.]*.*")}
 
 
 def test_the_terminal_gets_only_what_runs_and_where_the_report_is(finished):
@@ -64,7 +66,7 @@ def test_the_terminal_gets_only_what_runs_and_where_the_report_is(finished):
 
 
 def test_a_second_run_does_nothing_and_builds_no_conda_environment(finished, snakemake):
-    said = snakemake(finished, "all", "benchmark", "write_tables", "--sdm", "conda")
+    said = snakemake(finished, "all", "benchmark", "--sdm", "conda")
     assert "Nothing to be done" in said
     assert NOTICE not in said
     assert not list(finished.glob(".snakemake/conda/*"))
@@ -108,10 +110,22 @@ def test_nothing_of_a_published_report_stays_beside_a_new_one(finished, snakemak
     shutil.copytree(finished / "results/store", tmp_path / "results/store")
     said = snakemake(tmp_path, "benchmark")
     assert said.index(NOTICE) < said.index("benchmark.parquet")
-    left = {path.stem for path in (tmp_path / REPORT).rglob("*.*")}
+    left = {path.stem for path in (tmp_path / REPORT).rglob("[!.]*.*")}
     assert {stem for stem in left if not stem.startswith("benchmark")} == {"index", "README"}
     assert "benchmark_accuracy" in left
     assert not (tmp_path / TRIALS).exists()
+
+
+def test_every_file_of_a_report_is_looked_for_before_a_run_starts(finished):
+    names = [path.relative_to(finished / REPORT) for path in (finished / REPORT).rglob("[!.]*.*")]
+    drawn = [name.as_posix() for name in names if name.parts[0] != "data"]
+    assert [name for name in drawn if not is_drawn_name(name)] == []
+
+
+@pytest.mark.parametrize("flag", ["--dag", "--rulegraph"])
+def test_the_graph_of_steps_needs_no_cores(run, tmp_path, flag):
+    snakefile = Path(__file__).parents[2] / "Snakefile"
+    assert "digraph" in run(tmp_path, sys.executable, "-m", "snakemake", "-s", snakefile, flag)
 
 
 def test_new_trials_alone_are_computed_and_failures_are_told(finished, snakemake, tmp_path):

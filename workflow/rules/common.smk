@@ -10,7 +10,7 @@ from wcs_core.experiments.plan.series import (
 )
 from wcs_core.experiments.results.run_files import RunFiles
 from wcs_core.experiments.steps.launch import guard_execution, is_module
-from wcs_core.experiments.steps.messages import say_how_it_ended, warn_before_replacing
+from wcs_core.experiments.steps.messages import say_how_it_ended
 from wcs_core.experiments.steps.triggers import code_trigger, study_trigger
 from wcs_core.experiments.steps.workflow_config import workflow_config
 
@@ -19,7 +19,9 @@ min_version("9.19")
 config = workflow_config(workflow)
 
 RUN = RunFiles(config["name"])
-LOGS = RUN.results / "logs"
+LOGS = RUN.logs
+# `workflow.cores` would raise where none are needed, as with `--dag`.
+ALL_CORES = workflow.resource_settings.cores or 1
 STEP = str(workflow_root() / "workflow" / "scripts" / "step.py")
 IS_MODULE = is_module(workflow)
 # Steps run in Snakemake's own environment, also where an importing workflow uses conda.
@@ -64,4 +66,5 @@ def covered_results(wildcards):
 
 def whole_report(wildcards):
     """Name the results too, so that a committed report never passes for a finished run."""
-    return [*covered_results(wildcards), RUN.draft, *rules.write_report.output]
+    main_page = [RUN.report / "index.html", RUN.report / "README.md"]
+    return [*covered_results(wildcards), RUN.draft, *main_page]

@@ -11,7 +11,7 @@ rule sweep:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: ALL_CORES
     params:
         wcs_step="sweep",
         depends_on=sweep_trigger,

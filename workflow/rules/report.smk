@@ -22,52 +22,32 @@ rule draw:
         STEP
 
 
-# Both of these put the whole draft in the report's place. With every core, they take turns.
 rule write_report:
+    """Put the whole draft in the report's place."""
     input:
-        covered_results,
         RUN.draft,
     output:
-        RUN.report / "index.html",
-        RUN.report / "README.md",
+        temp(touch(RUN.draft.with_name(f".{RUN.name}.installed"))),
     log:
         LOGS / "write_report.log",
     localrule: True
     conda:
         ENVIRONMENT
-    threads: workflow.cores
     params:
         wcs_step="install_draft",
     script:
         STEP
 
 
+# Snakemake deletes a step's outputs before it and after its failure, so this rule has no step.
 rule report_file:
-    """Any one figure, table or linked page. Which of them a run has is known once it is drawn."""
+    """Any one page, figure or table. Which of them a run has is known once it is drawn."""
     input:
         covered_results,
         RUN.draft,
+        rules.write_report.output,
     output:
-        RUN.report / "{folder}" / "{file}",
-    log:
-        LOGS / "{folder}" / "{file}.log",
+        RUN.report / "{file}",
     wildcard_constraints:
-        folder="figures|tables|pages",
+        file=r"index\.html|README\.md|(figures|tables|pages)/.+",
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: workflow.cores
-    params:
-        wcs_step="install_draft",
-    script:
-        STEP
-
-
-# A report is only ever written whole, whichever part of it is asked for.
-for part in ("write_tables", "judge_claims", "draw_figures", "draw_benchmark"):
-
-    rule:
-        name:
-            part
-        input:
-            whole_report,

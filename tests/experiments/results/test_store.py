@@ -49,10 +49,12 @@ def test_damaged_chunk_is_discarded_and_the_rest_kept(store, damage):
     assert not victim.exists()
 
 
-def test_clear_leaves_other_files_alone(store):
-    (store.folder / "notes.txt").touch()
+@pytest.mark.parametrize("name", ["notes.txt", "mine.v1.arrow", ".mine.partial"])
+def test_reading_and_clearing_leave_other_files_alone(store, name):
+    (store.folder / name).touch()
+    assert len(contents(store)) == 3
     assert store.clear() == 2
-    assert [path.name for path in store.folder.iterdir()] == ["notes.txt"]
+    assert [path.name for path in store.folder.iterdir()] == [name]
 
 
 def test_unusable_folder_is_named(tmp_path):

@@ -145,18 +145,20 @@ def test_edited_and_missing_files_disagree(report, verify):
     summary = pd.read_csv(report / "tables/summary.csv")
     summary.loc[1, "accuracy"] += 0.001
     summary.to_csv(report / "tables/summary.csv", index=False)
-    (report / "tables/claims.csv").rename(report / "tables/more.csv")
+    (report / "tables/claims.csv").rename(report / "tables/custom_methods.csv")
+    (report / "tables/mine.csv").write_text("a\n1\n")
     np.savez(report / "data/examples.npz", **solved_examples(1) | {"small_pairs": [[0, 0]]})
     (report / "data/linear_steps.parquet").unlink()
     found = faults(verify(report))
     for fault in (
         "summary.csv has accuracy",
         "lacks claims.csv",
-        "more.csv does not come from the rows",
+        "custom_methods.csv does not come from the rows",
         "another small_pairs",
         "lacks linear_steps.parquet",
     ):
         assert fault in found
+    assert "mine.csv" not in found
 
 
 def test_a_changed_method_disagrees(report, verify, monkeypatch):

@@ -15,10 +15,11 @@ from typing import Any
 import pyarrow as pa
 
 from wcs_core.experiments.processes.faults import write_failure
-from wcs_core.support.atomic import PARTIAL_SUFFIX, replacing
+from wcs_core.support.atomic import HASH_GLOB, PARTIAL_GLOB, replacing
 
 # A new layout takes a new suffix, so releases that share a folder ignore each other's files.
 CHUNK_SUFFIX = ".v1.arrow"
+_CHUNK_GLOB = HASH_GLOB + CHUNK_SUFFIX
 _ENVIRONMENT_KEY = b"wcs.environment"
 
 
@@ -69,7 +70,7 @@ class ChunkStore:
 
     def find(self, wanted: Container[bytes]) -> Iterator[Chunk]:
         """Yield the stored results whose keys are wanted, deleting damaged files on the way."""
-        for path in sorted(self.folder.glob(f"*{CHUNK_SUFFIX}")):
+        for path in sorted(self.folder.glob(_CHUNK_GLOB)):
             try:
                 content = path.read_bytes()
             except FileNotFoundError:  # Another process cleared or discarded it.
@@ -89,7 +90,7 @@ class ChunkStore:
 
     def clear(self) -> int:
         """Delete the store's own files, and nothing else in its folder. Return their number."""
-        paths = [*self.folder.glob(f"*{CHUNK_SUFFIX}"), *self.folder.glob(f".*{PARTIAL_SUFFIX}")]
+        paths = [*self.folder.glob(_CHUNK_GLOB), *self.folder.glob(PARTIAL_GLOB)]
         for path in paths:
             path.unlink(missing_ok=True)
         return len(paths)

@@ -1,7 +1,8 @@
 """Result tables on disk: Parquet, with a format version and provenance in the metadata."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -31,15 +32,18 @@ def read_table(path: Path | str) -> tuple["pd.DataFrame", dict[str, Any]]:
     `run`, `commit` and `cpu` from which the rows of its `methods` were copied. A table of trials
     has the fingerprint of each built-in method under `code`, unless an early release wrote it.
     """
-    try:
-        with pq.ParquetFile(path) as file:
-            version, provenance = _checked_metadata(file.schema_arrow.metadata or {}, path)
-            table = file.read().to_pandas()
-    except (OSError, pa.ArrowInvalid) as error:
-        raise InputError(f"{path} cannot be read as a result table: {error}") from error
+    with _opened(path) as file:
+        version, provenance = _checked_metadata(file.schema_arrow.metadata or {}, path)
+        table = file.read().to_pandas()
     for older in range(version, FORMAT_VERSION):
         MIGRATIONS[older](table, provenance)
     return table, provenance
+
+
+def read_provenance(path: Path) -> dict[str, Any]:
+    """Read only a table's provenance, in the format in which it is stored."""
+    with _opened(path) as file:
+        return dict(_checked_metadata(file.schema_arrow.metadata or {}, path)[1])
 
 
 def write_table(frame: "pd.DataFrame", path: Path | str, config: Mapping[str, Any]) -> None:
@@ -77,6 +81,15 @@ def write_parts(
     with replacing(path) as file, pq.ParquetWriter(file, stamped, compression="zstd") as writer:
         for part in parts:
             writer.write_table(part)
+
+
+@contextmanager
+def _opened(path: Path | str) -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(path) as file:
+            yield file
+    except (OSError, pa.ArrowInvalid) as error:
+        raise InputError(f"{path} cannot be read as a result table: {error}") from error
 
 
 def _checked_metadata(metadata: Mapping[bytes, bytes], path: Path | str) -> tuple[int, Any]:

@@ -3,8 +3,9 @@
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from snakemake.scheduling.job_scheduler import JobScheduler
@@ -12,9 +13,12 @@ from snakemake.settings.types import DeploymentMethod, RerunTrigger
 
 from wcs_core.experiments.processes.faults import say
 from wcs_core.experiments.processes.lifetime import own_steps, stop_steps
+from wcs_core.experiments.results.ownership import refuse_to_replace
+from wcs_core.experiments.results.report_folder import ReportFolder
 from wcs_core.experiments.results.run_files import RunFiles
 from wcs_core.experiments.steps.messages import (
     plain_errors,
+    rules_to_run,
     shorten_terminal_output,
     warn_before_replacing,
 )
@@ -30,26 +34,54 @@ def is_module(workflow: Any) -> bool:
 def guard_execution(workflow: Any, run: RunFiles) -> None:
     """Make this Snakemake the only command that works on `run`, for as long as it executes.
 
-    `onstart` would be too late: by then Snakemake has judged which files are up to date, and
-    has taken its own lock.
+    Snakemake's hooks do not serve. `onstart` comes after it has judged which files are up to
+    date and has taken its own lock, and never in a module or a dry run. So this wraps its
+    methods, and pyproject.toml allows only the versions with which that was tested.
     """
-    execute, is_guest = workflow.execute, is_module(workflow)
+    execute, delete_output = workflow.execute, workflow.delete_output
+    is_guest = is_module(workflow)
 
-    def guarded(executor_plugin: Any, **settings: Any) -> None:
-        with plain_errors():
+    def guarded_execute(executor_plugin: Any, **settings: Any) -> None:
+        is_dry = executor_plugin.common_settings.dryrun_exec
+        with plain_errors(), ExitStack() as stack:
             if not is_guest:  # Another workflow's settings are its own.
                 _take_charge(workflow, executor_plugin)
-            if executor_plugin.common_settings.dryrun_exec:
-                execute(executor_plugin, **settings)
-                warn_before_replacing(workflow, run)
-                return
-            own_steps()
-            with holding(run.name), _passing_on_signals():
-                execute(executor_plugin, **settings)
+            if not is_dry:
+                own_steps()
+                stack.enter_context(holding(run.name))
+                stack.enter_context(_passing_on_signals())
+                ReportFolder(run).record_installed_draft()
+            _protect_users_files(workflow, run)
+            execute(executor_plugin, **settings)
+
+    def guarded_delete_output(only_temp: bool = False, dryrun: bool = False) -> None:
+        if not only_temp:
+            with plain_errors():
+                refuse_to_replace([*run.in_the_way(), *ReportFolder(run).in_the_way()])
+        delete_output(only_temp=only_temp, dryrun=dryrun)
 
     # Snakemake starts copies of itself for the jobs of an importing workflow.
     if workflow.is_main_process:
-        workflow.execute = guarded
+        workflow.execute, workflow.delete_output = guarded_execute, guarded_delete_output
+
+
+def _protect_users_files(workflow: Any, run: RunFiles) -> None:
+    """Look at what is in the way once the steps are known, and before Snakemake removes any."""
+    build_dag = workflow._build_dag
+
+    def build_and_check() -> None:
+        build_dag()
+        logs = (Path(log) for job in workflow.dag.jobs for log in job.log)
+        found = run.in_the_way(log for log in logs if log.parent == run.logs)
+        steps, report = set(rules_to_run(workflow, run).values()), ReportFolder(run)
+        if steps & {"install_draft", "redraw"}:
+            found += report.in_the_way()
+        if "archive" in steps:
+            found += report.in_the_way_of_archive()
+        refuse_to_replace(found)
+        warn_before_replacing(workflow, run)
+
+    workflow._build_dag = build_and_check
 
 
 def _take_charge(workflow: Any, executor_plugin: Any) -> None:

@@ -4,18 +4,19 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake.logging import ColorizingTextHandler, logger
 
 from wcs_core.experiments.processes.faults import say
-from wcs_core.experiments.results.run_files import RunFiles
+from wcs_core.experiments.results.run_files import RunFiles, result_files
 from wcs_core.support.errors import InputError
 
 _WORTH_SAYING = (NOTHING_TO_BE_DONE_MSG, "provenance/metadata")
 _NO_NEWS = re.compile(
-    # The first rule to install a draft brings the other's outputs too.
+    # `write_report` brings the outputs of `report_file`.
     r"were not present when the DAG was created"
     # A step that failed or was stopped has said why.
     r"|\.step\.py' (returned non-zero exit status (1|130)\.|died with <Signals\.SIGTERM)"
@@ -49,18 +50,19 @@ def shorten_terminal_output(workflow: Any) -> None:
 
 def warn_before_replacing(workflow: Any, run: RunFiles) -> None:
     """Say so if this run will replace a report that has its data beside it."""
-    rules = _rules_to_run(workflow)
-    if run.archive.is_dir() and "install_draft" in rules.values():
+    rules = rules_to_run(workflow, run)
+    if result_files(run.archive) and "install_draft" in rules.values():
         say(
-            f"{run.report}/ holds a published report, which this run will replace whole once it "
-            "has drawn its own. To keep it, give this run another name: `--config name=mine`."
+            f"{run.report}/ holds a published report, which this run will replace "
+            "once it has drawn its own. To keep it, give this run another name: "
+            "`--config name=mine`."
             + ("" if "publish" in rules else " The target `publish` makes all of its parts again.")
         )
 
 
 def say_how_it_ended(workflow: Any, run: RunFiles) -> None:
     """Say where the outcome is, and what to be wary of."""
-    rules = _rules_to_run(workflow)
+    rules = rules_to_run(workflow, run)
     if "redraw" not in rules:
         for note in run.notes():
             say(note)
@@ -70,7 +72,8 @@ def say_how_it_ended(workflow: Any, run: RunFiles) -> None:
         say(f"The report is {run.report / 'index.html'}.")
 
 
-def _rules_to_run(workflow: Any) -> dict[str, str | None]:
-    """Each rule's name, with that of its step."""
+def rules_to_run(workflow: Any, run: RunFiles) -> dict[str, str]:
+    """The name of each rule that is due in this run, with that of its step."""
     jobs = workflow.dag.needrun_jobs(exclude_finished=False)
-    return {job.rule.name: job.rule.params.get("wcs_step") for job in jobs}
+    ours = (job for job in jobs if any(Path(log).parent == run.logs for log in job.log))
+    return {job.rule.name: job.rule.params.get("wcs_step") for job in ours}

@@ -20,7 +20,9 @@ from typing import Any
 from wcs_core.experiments.bundle import MACHINE_KEYS, STORE
 from wcs_core.experiments.processes.faults import SweepError, say
 from wcs_core.experiments.processes.lifetime import interruptible
+from wcs_core.experiments.results.report_folder import ReportFolder
 from wcs_core.experiments.results.run_files import RunFiles
+from wcs_core.support.atomic import replacing
 from wcs_core.support.errors import InputError
 
 
@@ -123,19 +125,19 @@ def draw(step: Step) -> None:
 
 
 def install_draft(step: Step) -> None:
-    step.run.replace_report(step.run.draft, drawn_from=step.run.results)
+    ReportFolder(step.run).install(step.run.draft, drawn_from=step.run.results)
 
 
 def archive(step: Step) -> None:
-    step.run.archive_results()
+    ReportFolder(step.run).archive()
 
 
 def redraw(step: Step) -> None:
-    run = step.run
-    run.check_archive()
+    run, report = step.run, ReportFolder(step.run)
+    report.check_archive()
     with TemporaryDirectory() as folder:
         _draw(run.archive, Path(folder, run.name))
-        run.replace_report(Path(folder, run.name), drawn_from=run.archive)
+        report.install(Path(folder, run.name), drawn_from=run.archive)
 
 
 def _draw(results: Path, report: Path) -> None:
@@ -162,14 +164,16 @@ def main(snakemake: Any) -> int:
         # A sweep has a cluster to close, so it handles interruptions itself.
         with nullcontext() if perform is sweep else interruptible():
             inputs, outputs = list(map(Path, snakemake.input)), list(map(Path, snakemake.output))
-            perform(Step(snakemake.config, inputs, outputs, snakemake.threads))
+            step = Step(snakemake.config, inputs, outputs, snakemake.threads)
+            perform(step)
+        step.run.record_results(outputs)
     except KeyboardInterrupt:
         return 130
     except Exception as error:
         details = traceback.format_exc()
         is_expected = isinstance(error, InputError | SweepError | OSError)
         print(f"Error: {error}" if is_expected else details, file=sys.stderr)
-        with suppress(OSError):  # A full disk may be the failure.
-            log.write_text(details, encoding="utf-8")
+        with suppress(OSError), replacing(log) as file:  # A full disk may be the failure.
+            file.write(details.encode(errors="replace"))
         return 1
     return 0

@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from wcs_core.experiments.analysis.vocabulary import counted
+from wcs_core.experiments.results.report_folder import is_drawn_name
 from wcs_core.experiments.verification.audit import Audit
 
 # The tables have six digits, of which rounding may move the last.
@@ -24,7 +25,9 @@ def check_tables(data: Path, report: Path, audit: Audit) -> None:
         if missing := sorted(recomputed.keys() - published.keys()):
             audit.faults.append(f"tables/ lacks {', '.join(missing)}.")
         for name, path in sorted(published.items()):
-            if fault := difference(path, recomputed.get(name)):
+            if name not in recomputed and not is_drawn_name(f"tables/{name}"):
+                audit.skipped.append(f"tables/{name}: the workflow writes no such table.")
+            elif fault := difference(path, recomputed.get(name)):
                 audit.faults.append(f"tables/{name} {fault}.")
     compared = len(published.keys() & recomputed.keys())
     audit.checked.append(f"{counted(compared, 'CSV table')}, against the rows")
@@ -36,8 +39,8 @@ def difference(published: Path, recomputed: Path | None) -> str | None:
         found = _lines(published)
     except (UnicodeDecodeError, csv.Error):
         return "is not a CSV file in UTF-8"
-    if recomputed is None:  # Earlier releases wrote a bare header where they had no data.
-        return "does not come from the rows" if len(found) > 1 else None
+    if recomputed is None:
+        return "does not come from the rows"
     header, *wanted = _lines(recomputed)
     if found[:1] != [header]:
         return "has other columns than the rows give"
