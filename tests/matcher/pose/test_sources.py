@@ -90,8 +90,8 @@ def test_parallel_edges_and_their_attributes_survive(make):
 
 @pytest.mark.parametrize("make", FORMS.values(), ids=FORMS)
 def test_an_unused_attribute_is_named_with_its_argument(make):
-    with pytest.warns(UserWarning, match="weight='km' or edge_label='road'") as caught:
-        match(make(), make(), 2, options={"effort": 0.1})
+    with pytest.warns(UserWarning, match="edge_label='road'") as caught:
+        match(make(), make(), 2, method="sm")
     assert [warning.filename for warning in caught] == [__file__]
 
 
@@ -117,12 +117,12 @@ def test_pytorch_geometric():
     assert list(labels) == ["edge_type", "edge_attr[0]", "edge_attr[1]"]
     assert labels["edge_type"][:2].tolist() == ["0", "1"] and labels["edge_attr[1]"][1] == 16
     assert posed.cost.toarray()[0] == pytest.approx([0, 2**0.5, 0, 2**0.5])
-    assert pose(geometric(), geometric()).ignored == ["'edge_attr'", "'edge_type'", "'x'"]
+    assert pose(geometric(), geometric()).ignored == ["'edge_attr'", "'x'"]
 
 
 def test_frames_without_known_names_and_rectangles():
     lettered = pd.DataFrame({"length": [5, 6, 7, 8], "a": list("abcd"), "b": list("bcda")})
-    assert pose(lettered, lettered).ignored == ["'length'"]
+    assert dense(pose(lettered, lettered).g)[0] == [0, 5, 0, 8]
     assert pose(lettered[["a", "b"]], lettered).g.names == list("abcd")
     numbered = pd.DataFrame([[5, 7, 2.5], [7, 9, 1.0]])
     assert dense(pose(numbered, numbered).g) == [[0, 2.5, 0], [2.5, 0, 1], [0, 1, 0]]
@@ -170,7 +170,7 @@ def test_what_cannot_matter_or_was_waived_gives_no_warning():
         match(g, h, weight="length")
         match(g, h, edge_label=[])
     nx.set_edge_attributes(h, "red", "colour")
-    assert pose(g, h, weight="length").ignored == ["'colour'"]
+    assert pose(g, h, edge_label=[]).ignored == ["'colour'"]
 
 
 PATH = nx.path_graph("abc")

@@ -38,7 +38,7 @@ class Label(NamedTuple):
 def weigh(graphs: Sequence[Nodes], *, layered: bool = True) -> tuple[list[Nodes], list[Unused]]:
     """Give each graph its matrix, by the same choices. A guess is used only if it suits them all.
 
-    Unless `layered`, a file's kinds of edge are not used and its parallel edges are added up.
+    Unless `layered`, kinds of edge are not guessed, and parallel edges are added up.
     """
     labels = _edge_labels(graphs, layered)
     taken = [[label.columns[side] for label in labels] for side in range(len(graphs))]
@@ -59,7 +59,7 @@ def weigh(graphs: Sequence[Nodes], *, layered: bool = True) -> tuple[list[Nodes]
         graph = graphs[side]
         if graph.kind == "edge list" and weights[side] is None:
             graph = replace(graph, kind="unweighted edge list")
-        done[side] = weighed(graph, table, keeps_parallel=layered or not graph.is_file)
+        done[side] = weighed(graph, table, keeps_parallel=layered)
     used = [*weights, *(column for columns in taken for column in columns)]
     return done, list(unused_columns(graphs, "edge", used))
 
@@ -128,9 +128,8 @@ def _edge_labels(graphs: Sequence[Nodes], layered: bool) -> list[Label]:
 
 
 def _holds_codes(column: Column) -> bool:
-    return bool(KIND_NAMES.fullmatch(column.key)) and all(
-        map(str.isdigit, filter(None, column.sample))
-    )
+    is_named = column.is_key or bool(KIND_NAMES.fullmatch(column.key))
+    return is_named and all(map(str.isdigit, filter(None, column.sample)))
 
 
 def _plain_kinds(graphs: Sequence[Nodes]) -> list[Label]:
@@ -144,12 +143,13 @@ def _plain_kinds(graphs: Sequence[Nodes]) -> list[Label]:
         if column is None or column is find_column(own, graph.choices.weight or ""):
             return []
         columns.append(column)
-    if not any(column.varies or column.could_matter(columns[0]) for column in columns):
+    neighbours = zip(columns, [*columns[1:], columns[0]], strict=True)
+    if not any((one.varies and not one.is_key) or one.could_matter(two) for one, two in neighbours):
         return []
     for graph, column in zip(graphs, columns, strict=True):
         logger.warning(
-            "%s: the kinds of edge are from %r; --edge-label chooses others, or none.",
-            *(graph.source, column.name),
+            "%s: the kinds of edge are from %r; %s chooses others, or none.",
+            *(graph.source, column.name, "--edge-label" if graph.is_file else "edge_label"),
         )
     return [Label(columns, True)]
 
@@ -168,9 +168,9 @@ def _weight_column(graph: Nodes, labels: Sequence[Column]) -> Column | None:
         [c for c in some if c not in labels] for some in (edges.usual, edges.measures)
     )
     if len(measures) > 1 and not usual:
+        ways = "--weight NAME or --weight none" if graph.is_file else "weight=NAME or weight=None"
         raise InputError(
-            f"{graph.source}: any of {names_of(measures)} may be the weight; choose with --weight "
-            "or --columns."
+            f"{graph.source}: any of {names_of(measures)} may be the weight; choose with {ways}."
         )
     if measures and not usual:
         logger.warning("%s: weights are from %r.", graph.source, measures[0].name)

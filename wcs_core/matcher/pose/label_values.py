@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wcs_core.matcher.pose.choosing import Label
+from wcs_core.matcher.pose.node_order import require_order, row_names
 from wcs_core.matcher.read.columns import Column
 from wcs_core.matcher.read.libraries import (
     is_frame,
@@ -15,22 +16,22 @@ from wcs_core.matcher.read.libraries import (
     series_values,
     tensor_values,
 )
+from wcs_core.matcher.read.matrices import counts_from_zero, places_among
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 
 
-def given_labels(values: Any, nodes: Nodes, *, is_ordered: bool) -> list[Column]:
-    """One graph's labels: by name in a dictionary or a pandas index, or else a row a node."""
+def given_labels(values: Any, nodes: Nodes, *, is_ordered: bool = False) -> list[Column]:
+    """One graph's labels: by name in a dictionary, an index or a column, or else a row a node."""
     if isinstance(values, Mapping):
         listed = list(values.values())
         return [Column("label", [listed[row] for row in _rows(list(values), nodes)])]
-    if is_instance(values, "pandas", "Series", "DataFrame"):
-        index = values.index.tolist()
-        has_numbers = any(str(name).isdigit() for name in nodes.names)
-        if index != list(range(len(index))) or (has_numbers and _has_all(index, nodes)):
-            values, is_ordered = values.iloc[_rows(index, nodes)], True
+    if is_frame(values) or is_instance(values, "pandas", "Series"):
+        keys, values = row_names(values, nodes) if is_frame(values) else (values.index, values)
+        if not counts_from_zero(keys) or None not in places_among(keys, nodes.names):
+            values, is_ordered = getattr(values, "iloc", values)[_rows(keys, nodes)], True
     if is_frame(values):
         columns = [Column(str(key), series_values(values[key])) for key in values.columns]
     elif hasattr(values, "to_list"):
@@ -53,10 +54,7 @@ def given_labels(values: Any, nodes: Nodes, *, is_ordered: bool) -> list[Column]
             f"but its shape is {shape}."
         )
     if not is_ordered:
-        raise InputError(
-            f"The nodes of {nodes.source} have no order, so label must give them by name, in a "
-            "dictionary or a pandas index; or follow the names of read_graph, and pass that graph."
-        )
+        require_order(nodes, "label", ", in a dictionary or a frame")
     return columns
 
 
@@ -122,18 +120,10 @@ def _note_slips(both: Sequence[Nodes], of_g: list[str], of_h: list[str]) -> None
         logger.warning("%s and %s have no value of a label in common.", *sources)
 
 
-def _has_all(keys: Sequence[Any], nodes: Nodes) -> bool:
-    return nodes.rows_by_name().keys() <= set(map(str, keys))
-
-
 def _rows(keys: Sequence[Any], nodes: Nodes) -> list[int]:
-    """Where each node is among some keys, which may spell a name as text or as a number."""
     if len(set(keys)) < len(keys):
         raise InputError(f"label names a node of {nodes.source} twice.")
-    rows = {str(key): row for row, key in enumerate(keys)} | {
-        key: row for row, key in enumerate(keys)
-    }
-    for name in nodes.names:
-        if name not in rows and str(name) not in rows:
-            raise InputError(f"label has nothing for the node {name!r} of {nodes.source}.")
-    return [rows[name if name in rows else str(name)] for name in nodes.names]
+    if None in (rows := places_among(keys, nodes.names)):
+        missing = nodes.names[rows.index(None)]
+        raise InputError(f"label has nothing for the node {missing!r} of {nodes.source}.")
+    return rows

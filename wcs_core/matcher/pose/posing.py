@@ -1,9 +1,11 @@
 """Two inputs and all that goes with them, posed as one problem. Any part may be a file."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from operator import length_hint
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,6 +13,7 @@ from wcs_core.matcher.model.pair_cost import PairCost
 from wcs_core.matcher.pose.choosing import Label, Unused, named_label, unused_columns, weigh
 from wcs_core.matcher.pose.label_values import given_labels, label_blocks, paired_labels
 from wcs_core.matcher.pose.node_labels import label_cost, similarity_cost
+from wcs_core.matcher.pose.node_order import in_node_order, spelling
 from wcs_core.matcher.pose.read_graph import read_graph
 from wcs_core.matcher.pose.sides import within_sides
 from wcs_core.matcher.read.columns import Column, names_of
@@ -93,8 +96,7 @@ def pose(
     _note_slips_in_kinds(both)
     labels = _named_labels(both)
     if values is not None:
-        is_known = [isinstance(value, Nodes) for value in (g, h)]
-        labels += paired_labels(both, list(map(_given, values, both, is_known, [options] * 2)))
+        labels += paired_labels(both, list(map(_given, values, both, [options] * 2)))
     if sum([bool(labels), similarity is not None, cost is not None]) > 1:
         raise InputError("Give only one of cost, similarity and label.")
     if both[0].is_graph:
@@ -172,26 +174,29 @@ def _named_labels(both: Sequence[Nodes]) -> list[Label]:
     return [named_label(both, "node", names) for names in zip(of_g, of_h, strict=True)]
 
 
-def _given(values: Any, nodes: Nodes, is_known: bool, options: Any) -> list[Column]:
-    """`is_known` says that the caller has seen the order of the nodes."""
+def _given(values: Any, nodes: Nodes, options: Any) -> list[Column]:
     if not is_path(values):
-        return given_labels(values, nodes, is_ordered=nodes.ordered or is_known)
+        return given_labels(values, nodes)
     from wcs_core.matcher.read.labels import read_labels
 
     return _by_name_or_id(lambda one, how: read_labels(values, one, how), [nodes], options)
 
 
 def _cost(both: Sequence[Nodes], cost: Any, similarity: Any, options: Any) -> PairCost | None:
-    if is_path(cost) or is_path(similarity):
+    argument, scores = ("similarity", similarity) if cost is None else ("cost", cost)
+    if scores is None:
+        return None
+    if is_path(scores):
         from wcs_core.matcher.read.costs import read_cost, read_similarity
 
         read = read_similarity if cost is None else read_cost
-        scores = _by_name_or_id(lambda *rest: read(cost or similarity, *rest), both, options)
-        cost, similarity = (None, scores) if cost is None else (scores, None)
+        scores = _by_name_or_id(partial(read, scores), both, options)
+    else:
+        scores = in_node_order(scores, both[0], both[1], argument)
     names = both[0].names, both[1].names
-    if similarity is not None:
-        return similarity_cost(as_similarity(similarity, *names))
-    return None if cost is None else as_cost(cost, *names)
+    if cost is None:
+        return similarity_cost(as_similarity(scores, *names))
+    return as_cost(scores, *names)
 
 
 def _fixed(both: Sequence[Nodes], fixed: Any, options: Any) -> Any:
@@ -205,18 +210,13 @@ def _fixed(both: Sequence[Nodes], fixed: Any, options: Any) -> Any:
     if is_frame(fixed):
         ends = ["g", "h"] if {"g", "h"} <= set(fixed.columns) else fixed.columns
         fixed = list(zip(*(fixed[end].to_list() for end in ends), strict=True))
+    if not isinstance(fixed, Iterable):
+        return fixed
+    pairs = list(fixed.items() if isinstance(fixed, dict) else fixed)
+    if not pairs or any(isinstance(one, str) or length_hint(one) != 2 for one in pairs):
+        return pairs  # the check of the arguments says what is wrong
     spell_g, spell_h = map(spelling, both)
-    with suppress(TypeError, ValueError):  # the check of the arguments says what is wrong
-        if any(one.is_file for one in both):
-            pairs = fixed.items() if isinstance(fixed, dict) else fixed
-            return [(spell_g(node_g), spell_h(node_h)) for node_g, node_h in pairs]
-    return fixed
-
-
-def spelling(nodes: Nodes) -> Callable[[Hashable], Hashable]:
-    """A file's names are text, so there the node 7 is "7", and not the one in row 7."""
-    has_numerals = nodes.is_file and any(isinstance(n, str) and n.isdigit() for n in nodes.names)
-    return str if has_numerals else lambda node: node
+    return [(spell_g(node_g), spell_h(node_h)) for node_g, node_h in pairs]
 
 
 def _by_name_or_id(read: Callable[..., T], graphs: Sequence[Nodes], options: Any) -> T:

@@ -1,6 +1,7 @@
 """`read_graph`: read one input as the command does, and check what is asked of it."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from wcs_core.matcher.pose.choosing import check_choices
@@ -75,7 +76,7 @@ def read_graph(
         raise InputError(f"read_graph takes a path or a table, not a {type(path).__name__}.")
     nodes = as_nodes(path, "the table", choices, options)
     check_choices(nodes)
-    return nodes
+    return replace(nodes, is_shown=True)
 
 
 def _checked_columns(columns: str | Sequence[Hashable] | None, weight: str | None) -> list[str]:

@@ -15,6 +15,8 @@ from wcs_core.support.arrays import BoolArray, FloatArray, IntArray, Matrix
 logger = logging.getLogger(__name__)
 
 MERGES = {"sum": np.add, "mean": np.add, "min": np.minimum, "max": np.maximum}
+# Fewer edges than this, or a smaller share, that have another weight on the way back are slips.
+FEWEST_REVERSED, LEAST_REVERSED_SHARE = 5, 0.05
 
 
 def weighed(nodes: Nodes, edges: EdgeTable, *, keeps_parallel: bool) -> Nodes:
@@ -40,7 +42,7 @@ def weighed(nodes: Nodes, edges: EdgeTable, *, keeps_parallel: bool) -> Nodes:
         left_out += ["the labels of edges of weight 0"] * bool(edges.labels)
         edges = _rows(edges, ~is_zero)
     repeats = repeats and _repeats(edges)
-    if repeats and is_listing:
+    if repeats and (is_listing or not keeps_parallel):
         logger.warning(
             "%s: %d edge(s) repeat the nodes of another, and %s; --duplicates sum, mean, min or "
             "max merges them%s.",
@@ -58,14 +60,20 @@ def weighed(nodes: Nodes, edges: EdgeTable, *, keeps_parallel: bool) -> Nodes:
 
 
 def differs_by_direction(edges: EdgeTable) -> bool | None:
-    """Whether a to b and b to a differ in weight somewhere; None if a to b itself is repeated."""
+    """Whether a to b and b to a differ in weight, beyond slips; None if a to b itself is repeated.
+
+    Taking a direction that is not meant ruins a match, and missing one only loses some evidence.
+    """
     if not _repeats(edges):
         return False
     if _repeats(replace(edges, is_directed=True)):
         return None
     couples = _couples(edges)
     order = np.argsort(couples)
-    return bool(((np.diff(couples[order]) == 0) & (np.diff(edges.weights[order]) != 0)).any())
+    is_reversed = np.diff(couples[order]) == 0
+    differing = np.count_nonzero(is_reversed & (np.diff(edges.weights[order]) != 0))
+    count = len(couples) - np.count_nonzero(is_reversed)
+    return bool(differing >= min(count / 2, max(FEWEST_REVERSED, LEAST_REVERSED_SHARE * count)))
 
 
 def _summed(edges: EdgeTable, count: int) -> Matrix:

@@ -1,6 +1,7 @@
 """An attribute of the nodes or of the edges, whichever file or library it comes from."""
 
 import logging
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -20,9 +21,10 @@ Owner = Callable[[int], str]
 KIND_NAMES = re.compile(
     r".*(type|kind)(id)?|(edge)?(rel|relation|predicate|layer|category|class)(id)?"
 )
+WEIGHT_KEYS = ("weight", "weights", "edgeweight", "w", "distance", "dist", "length", "value")
+NODE_NAME_KEYS = ("node", "name", "id", "nodeid", "vertex", "point")
 _ID_NAMES = re.compile(r"(shared)?name|.*id|key|index|unnamed\d*|")
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_SAMPLED_ROWS = 300
 
 
 @lru_cache(maxsize=2**12)
@@ -34,6 +36,8 @@ def column_key(name: str) -> str:
 class Column:
     """A value for each row: text, a number or a vector. None stands for a missing one."""
 
+    SAMPLED_ROWS = 300
+
     def __init__(self, name: str, values: Any, place: int | None = None) -> None:
         """`place` counts a table's columns from 1."""
         self.name, self.key, self.place = name, column_key(name), place
@@ -44,11 +48,19 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """The first values as text, with "" for a missing one."""
-        return [_as_text(value) for value in self.values[:_SAMPLED_ROWS]]
+        return [_as_text(value) for value in self.values[: self.SAMPLED_ROWS]]
 
     @cached_property
     def varies(self) -> bool:
-        return any(_as_text(value) != self.sample[0] for value in self.values)
+        values = self.values
+        if isinstance(values, np.ndarray) and values.ndim == 1:
+            values = values if len(set(self.sample)) > 1 else np.unique(values)
+        return any(_as_text(value) != self.sample[0] for value in values)
+
+    @property
+    def is_key(self) -> bool:
+        """Whether it is what tells the parallel edges of a multigraph apart."""
+        return self.key in ("key", "networkxkey")
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -59,6 +71,13 @@ class Column:
             except ValueError:
                 return False
         return values.dtype.kind in ("iuf" if values.ndim == 1 else "biuf")
+
+    def only(self, rows: NDArray[Any]) -> "Column":
+        """The values of some rows, given by number or by a mask."""
+        kept = np.arange(len(self.values))[rows]
+        is_list = isinstance(self.values, list)
+        values = [self.values[row] for row in kept] if is_list else self.values[kept]
+        return Column(self.name, values, self.place)
 
     def text(self) -> NDArray[np.str_]:
         return np.array([_as_text(value) for value in self.values], dtype=str)
@@ -90,18 +109,21 @@ class Column:
     def could_matter(self, other: "Column | None") -> bool:
         """Whether it may tell a right match from a wrong one. `other` is the other graph's."""
         values, others = set(self.sample), set(other.sample if other else ())
-        if self.key in ("key", "networkxkey"):  # these only number the parallel edges
+        if self.is_key and all(map(str.isdigit, values)):  # these only number the parallel edges
             return False
         if not self.varies:
             return bool(values) and other is not None and values != others
         if len(values) < len(self.sample):
             return True
         # Values that never repeat only tell the rows apart, unless they can be compared.
+        if self.is_key:
+            return bool(values & others) and not any(map(str.isdigit, "".join(values)))
         return not _ID_NAMES.fullmatch(self.key) and (self.is_numeric or bool(values & others))
 
     def _not_a_number(self, owner: Owner, row: int, value: Any) -> InputError:
+        text = _as_text(value) or str(value)
         return InputError(
-            f"{owner(row)} has the {self.name!r} {_as_text(value)[:40]!r}, which is not a finite "
+            f"{owner(row)} has the {self.name!r} {text[:40]!r}, which is not a finite "
             f"number of at most {MAX_MAGNITUDE:g}."
         )
 
@@ -127,10 +149,10 @@ def names_of(columns: Iterable[Column]) -> str:
 
 
 def _as_text(value: Any) -> str:
-    """A whole number is the same label as an integer and as a float."""
+    """A whole number is the same label as an integer and as a float, and NaN is no value."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return "" if math.isnan(value) else repr(value).removesuffix(".0")
     return "" if value is None else str(value)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array
 
-from wcs_core.matcher.read.columns import Column
+from wcs_core.matcher.read.columns import NODE_NAME_KEYS, Column
 from wcs_core.matcher.read.contents import ReadOptions, Source
 from wcs_core.matcher.read.formats.arrays import array_format, read_array
 from wcs_core.matcher.read.graphs.attributes import TableColumn
@@ -19,7 +19,6 @@ from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-_NAME_KEYS = ("node", "name", "id", "nodeid", "vertex", "point")
 _LABEL_KEYS = ("label", "labels", "type", "class", "category", "colour", "color", "kind")
 
 
@@ -37,7 +36,7 @@ def read_labels(argument: str | Path, nodes: Nodes, options: ReadOptions) -> lis
 
 def _label_table(table: Table, nodes: Nodes, options: ReadOptions) -> Table:
     path, rows = table.path, nodes.rows_by_name()
-    found = table.find_header({"name": _NAME_KEYS}, required=["name"])
+    found = table.find_header({"name": NODE_NAME_KEYS}, required=["name"])
     if found and not _labels_a_node(table, found[0], rows):
         header, table = table.take_header(found[0])
         name = found[1]["name"]

@@ -1,15 +1,18 @@
 """The graphs of NetworkX, igraph, rustworkx and PyTorch Geometric. None of them is imported."""
 
+import re
 import sys
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wcs_core.matcher.model.limits import check_nodes
-from wcs_core.matcher.read.columns import Column, columns_of
-from wcs_core.matcher.read.nodes import EdgeRows, Nodes
+from wcs_core.matcher.read.columns import WEIGHT_KEYS, Column, column_key, columns_of
+from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.support.errors import InputError
 
 # Where nodes are numbered, the first of these attributes that differs for each node names them.
@@ -48,17 +51,31 @@ def from_library(graph: Any, argument: str) -> Nodes | None:
     return None
 
 
-def series_values(series: Any, *, codes_as_text: bool = True) -> Any:
-    """A pandas or polars column, as a `Column` takes it. Categories are text, even if numbered."""
-    if "categor" not in str(series.dtype).lower():
+def frame_series(frame: Any) -> list[Any]:
+    return frame.get_columns() if hasattr(frame, "get_columns") else [s for _, s in frame.items()]
+
+
+def frame_values(frame: Any) -> NDArray[Any]:
+    """A frame as an array, with NaN in its gaps."""
+    values = np.asarray(frame.to_numpy())
+    has_gaps = values.dtype.kind == "O" and hasattr(frame, "isna")
+    return np.where(frame.isna(), np.nan, values) if has_gaps else values
+
+
+def series_values(series: Any, *, exact: bool = False) -> Any:
+    """A pandas or polars column, as a `Column` takes it. Categories are text, even if numbered.
+
+    If `exact`, it is a list of the values as they are, with None in the gaps.
+    """
+    is_coded = "categor" in str(series.dtype).lower()
+    if not (exact or is_coded):
         array = np.asarray(series.to_numpy())
         if array.dtype.kind in "biuf":
             return array
-    gaps = series.isna() if hasattr(series, "isna") else series.is_null()
-    values = [None if gap else value for value, gap in zip(series.to_list(), gaps, strict=True)]
-    if codes_as_text and "categor" in str(series.dtype).lower():
-        return [None if value is None else str(value) for value in values]
-    return values
+    values = series.to_list()
+    for row in np.flatnonzero(series.isna() if hasattr(series, "isna") else series.is_null()):
+        values[row] = None
+    return [v if v is None else str(v) for v in values] if is_coded and not exact else values
 
 
 def tensor_values(value: Any) -> Any:
@@ -66,6 +83,8 @@ def tensor_values(value: Any) -> Any:
     if not hasattr(value, "detach"):
         return value
     tensor = value.detach().cpu()
+    if re.search("bfloat|float8", str(getattr(tensor, "dtype", ""))):  # NumPy has no such types
+        tensor = tensor.float()
     if "sparse" not in str(getattr(tensor, "layout", "")):
         return tensor.numpy()
     from scipy.sparse import csr_array
@@ -83,12 +102,15 @@ def _from_networkx(graph: Any, argument: str) -> Nodes:
         ends += rows[tail], rows[head]
         records.append(data)
     of_nodes = columns_of([data for _, data in graph.nodes(data=True)])
-    return _graph(argument, list(graph), of_nodes, ends, columns_of(records), is_directed)
+    of_edges = columns_of(records)
+    if graph.is_multigraph() and not any(column.is_key for column in of_edges):
+        of_edges.append(Column("key", [key for *_, key in graph.edges(keys=True)]))
+    return _graph(argument, list(graph), of_nodes, ends, of_edges, is_directed)
 
 
 def _from_igraph(graph: Any, argument: str) -> Nodes:
     of_nodes, of_edges = (
-        [Column(key, part[key]) for key in part.attributes() if key != "_nx_multiedge_key"]
+        [Column(key.removeprefix("_nx_multiedge_"), part[key]) for key in part.attributes()]
         for part in (graph.vs, graph.es)
     )
     names = _names(of_nodes) or range(graph.vcount())
@@ -112,7 +134,9 @@ def _from_rustworkx(graph: Any, argument: str) -> Nodes:
     of_edges = columns_of([attributes(payload, "weight") for *_, payload in edges])
     ends = [(rows[tail], rows[head]) for tail, head, _ in edges]
     is_directed = is_instance(graph, "rustworkx", "PyDiGraph")
-    return _graph(argument, _names(of_nodes) or list(rows), of_nodes, ends, of_edges, is_directed)
+    names = _names(of_nodes)
+    nodes = _graph(argument, names or list(rows), of_nodes, ends, of_edges, is_directed)
+    return replace(nodes, ids=list(map(str, rows))) if names else nodes
 
 
 def _from_geometric(data: Any, argument: str) -> Nodes:
@@ -133,11 +157,12 @@ def _from_geometric(data: Any, argument: str) -> Nodes:
         shape: Any = (len(values),) if isinstance(values, list) else getattr(values, "shape", ())
         if key == "edge_index" or key.endswith("_mask") or len(shape) not in (1, 2):
             continue
-        if shape[0] == count and "edge" not in key:
+        is_weight = shape[0] == index.shape[1] and column_key(key) in WEIGHT_KEYS
+        if shape[0] == count and not ("edge" in key or is_weight):
             of_nodes.append(Column(key, values))
         elif shape[0] == index.shape[1]:
             of_edges.append(Column(key, values))
-    return _graph(argument, range(count), of_nodes, index.T, of_edges, True, "edge_weight")
+    return _graph(argument, range(count), of_nodes, index.T, of_edges, True)
 
 
 def _names(columns: Sequence[Column]) -> list[Hashable] | None:
@@ -155,10 +180,10 @@ def _graph(
     ends: Any,
     of_edges: list[Column],
     is_directed: bool,
-    weight: str = "weight",
 ) -> Nodes:
+    from wcs_core.matcher.read.graphs.edge_roles import edge_rows  # a matrix needs no readers
+
     check_nodes(argument, len(names), sparse=True)
     ends = np.array(ends, np.int64).reshape(-1, 2)
-    usual = [column for column in of_edges if column.name in ("weight", weight)]
-    edges = EdgeRows(ends, is_directed, of_edges, usual)
+    edges = edge_rows(ends, is_directed, of_edges, is_listing=False)
     return Nodes("graph", names, source=argument, columns=of_nodes, edges=edges)

@@ -1,7 +1,7 @@
 """Check matrices, of weights or of a value for each pair, and give their nodes names."""
 
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from wcs_core.matcher.model.limits import MAX_DENSE_NODES, MAX_MAGNITUDE, MAX_SPARSE_NODES
 from wcs_core.matcher.model.pair_cost import PairCost
 from wcs_core.matcher.read.edge_table import EdgeTable
-from wcs_core.matcher.read.libraries import is_instance, is_sparse, tensor_values
+from wcs_core.matcher.read.libraries import frame_values, is_instance, is_sparse, tensor_values
 from wcs_core.support.arrays import BoolArray, FloatArray, Matrix
 from wcs_core.support.errors import InputError
 
@@ -52,8 +52,7 @@ def as_graph(value: Any, argument: str) -> NamedGraph:
 
 
 def as_cost(value: Any, names_g: Sequence[Hashable], names_h: Sequence[Hashable]) -> PairCost:
-    """A private float64 copy of the label cost. A labelled frame is aligned by node name."""
-    value = _aligned(value, names_g, names_h, "cost")
+    """A private float64 copy of the label cost."""
     cost = (
         value if isinstance(value, PairCost) else PairCost.of_matrix(_dense_matrix(value, "cost"))
     )
@@ -66,23 +65,13 @@ def as_cost(value: Any, names_g: Sequence[Hashable], names_h: Sequence[Hashable]
 
 def as_similarity(value: Any, names_g: Sequence[Hashable], names_h: Sequence[Hashable]) -> Matrix:
     """A private float64 copy of the pairs' similarities, which stays sparse if it is."""
-    value = _aligned(tensor_values(value), names_g, names_h, "similarity")
+    value = tensor_values(value)
     matrix = (_sparse_matrix if is_sparse(value) else _dense_matrix)(value, "similarity")
     _check_shape(matrix.shape, names_g, names_h, "similarity")
     entries = matrix if isinstance(matrix, np.ndarray) else matrix.data
     usable = (np.abs(entries) <= MAX_MAGNITUDE) | np.isneginf(entries)
     _refuse_entries(matrix, ~usable, "similarity", "-inf (a forbidden pair), or finite")
     return matrix
-
-
-def _aligned(
-    value: Any, names_g: Sequence[Hashable], names_h: Sequence[Hashable], argument: str
-) -> Any:
-    if not is_instance(value, "pandas", "DataFrame"):
-        return value
-    rows = _label_order(value.index, names_g, f"the rows of {argument}", "g")
-    columns = _label_order(value.columns, names_h, f"the columns of {argument}", "h")
-    return value.iloc[rows, columns].to_numpy(na_value=np.nan)
 
 
 def _check_shape(
@@ -122,8 +111,9 @@ def _sparse_matrix(value: Any, argument: str) -> Matrix:
     if value.ndim != 2 or max(value.shape) <= QUICKER_IN_FULL:
         return _dense_matrix(value, argument)
     _refuse_unreal(value.dtype, argument)
-    matrix = sys.modules["scipy.sparse"].csr_array(value.astype(np.float64))
-    matrix.sum_duplicates()
+    matrix = sys.modules["scipy.sparse"].csr_array(value, copy=True)
+    matrix.sum_duplicates()  # in the array's own type, where True and True make True
+    matrix = matrix.astype(np.float64, copy=False)
     matrix.eliminate_zeros()
     return matrix
 
@@ -157,30 +147,27 @@ def _dense_matrix(value: Any, argument: str) -> FloatArray:
 def _from_frame(frame: Any, argument: str) -> tuple[Any, Sequence[Hashable]]:
     if frame.shape[0] != frame.shape[1]:
         return frame.to_numpy(), ()  # refused by the caller, with its shape
-    labels = frame.columns if _is_numbering(frame.index) else frame.index
+    labels = frame.columns if counts_from_zero(frame.index) else frame.index
     if not labels.is_unique:
         raise InputError(f"{argument} names the node {labels[labels.duplicated()][0]!r} twice.")
     names = labels.tolist()
-    if _is_numbering(frame.index) and set(names) == set(frame.index):
+    if counts_from_zero(frame.index) and set(names) == set(frame.index):
         names = frame.index.tolist()
-    columns = _label_order(frame.columns, names, f"the columns of {argument}", argument)
-    return frame.iloc[:, columns].to_numpy(na_value=np.nan), names
+    columns = places_among(frame.columns, names)
+    if None not in columns:
+        return frame_values(frame)[:, columns], names
+    if counts_from_zero(frame.columns):
+        return frame_values(frame), names
+    missing = names[columns.index(None)]
+    raise InputError(f"The node {missing!r} of {argument} is missing from the columns.")
 
 
-def _is_numbering(labels: Any) -> bool:
+def counts_from_zero(labels: Any) -> bool:
     return list(labels) == list(range(len(labels)))
 
 
-def _label_order(labels: Any, names: Sequence[Hashable], what: str, graph: str) -> list[int]:
-    """Where each name is among a frame's labels; the frame's own order if a side has no names."""
-    position = {label: index for index, label in enumerate(labels)}
-    if len(labels) == len(names) and all(name in position for name in names):
-        return [position[name] for name in names]
-    # pandas reads a CSV's header as text, and its index column as numbers.
-    as_text = {str(label): index for label, index in position.items()}
-    if len(labels) == len(names) and set(as_text) == {str(name) for name in names}:
-        return [as_text[str(name)] for name in names]
-    if len(labels) != len(names) or _is_numbering(labels) or isinstance(names, range):
-        return list(range(len(labels)))
-    missing = next(name for name in names if name not in position)
-    raise InputError(f"The node {missing!r} of {graph} is missing from {what}.")
+def places_among(labels: Iterable[Hashable], names: Sequence[Hashable]) -> list[Any]:
+    """Where each name is among some labels, or None. Either may spell a number as text."""
+    places = {label: place for place, label in enumerate(labels)}
+    as_text = {str(label): place for label, place in places.items()}
+    return [places.get(name, as_text.get(str(name))) for name in names]

@@ -29,8 +29,8 @@ class EdgeRows:
         ends: Two row numbers of nodes for each edge.
         directed: None if the source does not say.
         usual: Columns that are weights by their name or place, the best first.
-        measures: Other columns that a file may mean as the weights.
-        kinds: The column of a file that plainly holds kinds of edge.
+        measures: Other columns of numbers that may be meant as the weights.
+        kinds: The column that plainly holds kinds of edge.
         is_listing: It is a file or a table, which may list an undirected edge in both directions.
         header_directs: The names of the ends, where they imply a direction.
     """
@@ -59,7 +59,8 @@ class Nodes:
         table: Once the edges are weighed, those that `weights` cannot tell apart.
         sides: If there are two kinds of node, which are of the second.
         ordered: False if the order of `names` is an accident of the file, as in an edge list.
-        ids: The ids in the file, where an attribute names the nodes instead.
+        is_shown: The caller got it from `read_graph`, and so can follow the order of `names`.
+        ids: The file's ids or the library's indices, where an attribute names the nodes instead.
         takes: Which of the flags `columns` and `names` apply to a file of this kind.
         left_out: What the source holds beyond all this, in a few words each.
     """
@@ -74,6 +75,7 @@ class Nodes:
     table: EdgeTable | None = None
     sides: BoolArray | None = None
     ordered: bool = True
+    is_shown: bool = False
     ids: Sequence[str] | None = None
     takes: Sequence[str] = ()
     left_out: Sequence[str] = ()
@@ -83,6 +85,11 @@ class Nodes:
     @property
     def is_graph(self) -> bool:
         return self.weights is not None or self.edges is not None
+
+    @property
+    def has_known_order(self) -> bool:
+        """Whether a Python caller's values without names can be laid on the nodes."""
+        return self.ordered or self.is_shown
 
     def __repr__(self) -> str:
         parts = [self.kind, f"{len(self.names):,} {'nodes' if self.is_graph else 'points'}"]

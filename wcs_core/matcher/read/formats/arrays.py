@@ -62,6 +62,8 @@ def read_array(source: Source, *, infinite: float | None = None) -> Any:
                 if (np.diff(array.indptr) < 0).any():  # unchecked when there are no entries
                     raise ValueError("its sparse index is damaged")
             array = array.tocoo()
+            if array.dtype.kind == "b":  # True and True make True, and not a parallel edge
+                array.sum_duplicates()
     if array.dtype.kind not in "biuf":
         raise InputError(f"{path} must hold real numbers, not {array.dtype}.")
     array = array.reshape(-1, 1) if array.ndim == 1 else array

@@ -6,16 +6,19 @@ NetworkX's reader of GML takes 1e-05 for 1, and forgets from which end an edge w
 import html
 import json
 import re
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 from wcs_core.matcher.read.contents import Source
-from wcs_core.matcher.read.formats.network import Attributes, ParsedNetwork
+from wcs_core.matcher.read.formats.network import Attributes, ParsedNetwork, number
 from wcs_core.matcher.read.limits import parsing
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.delimited import check_size
 
 _GML_TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|"')
 _GML_VALUE = re.compile(r'(?s)NP\.\w+\((.+)\)|"(.*)"|([^"\]]+)')  # NP is for NumPy's scalars
+_GML_STRUCTURE = ("directed", "id", "source", "target")
 
 
 def read_gml(source: Source) -> Nodes:
@@ -36,6 +39,7 @@ def read_gml(source: Source) -> Nodes:
 
 def _gml_record(tokens: Any, end: str = "]") -> Attributes:
     record: Attributes = {}
+    plain: dict[str, list[str]] = {}
     while (key := next(tokens, "")) != end:
         if (value := next(tokens, "")) == "[" and key in ("graph", "node", "edge"):
             record.setdefault(key, []).append(_gml_record(tokens))
@@ -43,10 +47,21 @@ def _gml_record(tokens: Any, end: str = "]") -> Attributes:
             inner = _gml_record(tokens)
             record |= {axis: inner[axis] for axis in "xy" if axis in inner and key == "graphics"}
         elif (found := _GML_VALUE.fullmatch(value)) and key[0] not in '"[]':
-            record[key] = html.unescape(found[found.lastindex or 0].replace("\n", " "))
+            text = html.unescape(found[found.lastindex or 0].replace("\n", " "))
+            plain.setdefault(key, []).append(text)
         else:
             raise ValueError(f"{key[:40]!r} is no key with a value" if key else "it is cut short")
-    return record
+    return record | {key: _gml_value(key, texts) for key, texts in plain.items()}
+
+
+def _gml_value(key: str, texts: list[str]) -> Any:
+    """A key that is repeated holds a list."""
+    if len(texts) == 1 or key in _GML_STRUCTURE:
+        return texts[-1]
+    texts = [text for text in texts if text != "_networkx_list_start"]
+    numbers = list(map(number, texts))
+    values: list[Any] = texts if None in numbers else numbers
+    return values if len(values) > 1 else texts[0]
 
 
 def read_json(source: Source) -> Nodes:
@@ -54,15 +69,33 @@ def read_json(source: Source) -> Nodes:
     check_size(source.path, source.text)
     with parsing(source.path, "valid node-link JSON"):
         content = json.loads(source.text)
-        if isinstance(content, dict) and "nodes" in content.get("graph", ()):
-            content = content if "nodes" in content else {"directed": True} | content["graph"]
+        is_wrapped = isinstance(content, dict) and "nodes" not in content
+        if is_graph_format := is_wrapped and "nodes" in content.get("graph", ()):
+            content = {"directed": True} | content["graph"]
         nodes, edges = _json_lists(content)
-        options = content.get("options")  # Graphology's
-        kind = options.get("type") if isinstance(options, dict) else None
-        directed = content.get("directed", {"directed": True, "undirected": False}.get(str(kind)))
-        network = _network(source, "JSON", nodes, edges, directed)
+        kind = _graphology_type(content, nodes)
+        directed = content.get("directed", kind and kind != "undirected")
+        ways = [_own_direction(edge) for edge in edges] if is_graph_format or kind else []
+        network = _network(source, "JSON", nodes, edges, directed, ways)
     network.naming = ["name"] * ("elements" in content)
     return network.to_nodes(source)
+
+
+def _graphology_type(content: Attributes, nodes: list[Attributes]) -> str | None:
+    """Its nodes have a key for an id, and its graphs are mixed unless they say otherwise."""
+    options = content.get("options")
+    if isinstance(options, dict) and options.get("type") in ("directed", "undirected", "mixed"):
+        return str(options["type"])
+    are_keyed = all("key" in node and "id" not in node for node in nodes)
+    return "mixed" if are_keyed and "edges" in content else None
+
+
+def _own_direction(edge: Attributes) -> bool | None:
+    """JSON Graph Format's edges may say `directed`, and Graphology's `undirected`."""
+    for key in ("directed", "undirected"):
+        if isinstance(edge.get(key), bool):
+            return bool(edge.pop(key) == (key == "directed"))
+    return None
 
 
 def _json_lists(content: Any) -> tuple[list[Attributes], list[Attributes]]:
@@ -105,9 +138,17 @@ def _id(value: Any) -> str:
 
 
 def _network(
-    source: Source, kind: str, nodes: list[Attributes], edges: list[Attributes], directed: Any
+    source: Source,
+    kind: str,
+    nodes: list[Attributes],
+    edges: list[Attributes],
+    directed: Any,
+    ways: Sequence[bool | None] = (),
 ) -> ParsedNetwork:
-    """Ends are ids, or in D3's older files places in the list of nodes."""
+    """Ends are ids, or in D3's older files places in the list of nodes.
+
+    `ways` says of each edge whether it is directed, or is None where the graph's word holds.
+    """
     ids = [_id(one.pop("id", one.get("key", one.get("name", n)))) for n, one in enumerate(nodes)]
     if len(set(ids)) < len(ids):
         raise ValueError("two nodes have the same id")
@@ -121,6 +162,8 @@ def _network(
     if are_places and not set(map(_id, ends)) <= set(ids):
         ends = [ids[end] for end in ends]
     network = ParsedNetwork(kind, dict(zip(ids, nodes, strict=True)), declares=directed is not None)
-    links = network.links(source.options.directed if directed is None else directed)
-    links.extend(zip(map(_id, ends[::2]), map(_id, ends[1::2]), edges, strict=True))
+    directed = source.options.directed if directed is None else directed
+    links = zip(map(_id, ends[::2]), map(_id, ends[1::2]), edges, strict=True)
+    for link, way in zip_longest(links, ways):
+        network.links(directed if way is None else way).append(link)
     return network

@@ -12,7 +12,8 @@ import numpy as np
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column, columns_of
 from wcs_core.matcher.read.contents import ReadOptions, Source
-from wcs_core.matcher.read.graphs.attributes import TextColumn, file_edges
+from wcs_core.matcher.read.graphs.attributes import TextColumn
+from wcs_core.matcher.read.graphs.edge_roles import edge_rows
 from wcs_core.matcher.read.limits import check_edges
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.numbers import parse_number
@@ -89,9 +90,7 @@ class ParsedNetwork:
             names,
             points=_positions(nodes),
             columns=of_nodes,
-            edges=file_edges(
-                ends, directed if self.declares else options.directed, columns, labels
-            ),
+            edges=edge_rows(ends, directed if self.declares else options.directed, columns, labels),
             left_out=self.left_out,
             ids=ids if ids != names else None,
             takes=["names"],

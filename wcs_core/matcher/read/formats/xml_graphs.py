@@ -18,7 +18,8 @@ from wcs_core.support.errors import InputError
 
 _REQUIRED = {"node": ["id"], "edge": ["source", "target"]}
 _GEXF_PLAIN = ("label", "weight", "kind", "type")
-_DIRECTIONS = {"true": True, "directed": True, "false": False, "undirected": False, "mutual": False}
+_GEXF_DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
+_GRAPHML_DIRECTIONS = {"true": True, "1": True, "false": False, "0": False}
 _BOOLEANS = {"true": "True", "1": "True", "false": "False", "0": "False"}
 
 
@@ -31,6 +32,8 @@ def read_graphml(source: Source) -> Nodes:
         own = (key for key in keys.values() if key.get("for", "all") in (element.tag, "all"))
         values = {key: key.findtext("default") for key in own if key.findtext("default")}
         drawn: Attributes = {}
+        if element.tag == "edge" and re.fullmatch(r"\D+", element.get("id", "")):
+            drawn["key"] = element.get("id")  # where NetworkX writes a multigraph's keys
         for data in element.findall("data"):
             if len(data):  # yEd's shapes
                 drawn |= _drawn(data)
@@ -38,7 +41,11 @@ def read_graphml(source: Source) -> Nodes:
                 values[keys.get(data.get("key"), data)] = data.text
         return drawn | {_title(key): _value(key, text) for key, text in values.items()}
 
-    network = _network("GraphML", graph, attributes, "directed", graph.get("edgedefault"))
+    def is_directed(edge: Element) -> bool:
+        default = _word(graph, "edgedefault") == "directed"
+        return _GRAPHML_DIRECTIONS.get(_word(edge, "directed"), default)
+
+    network = _network("GraphML", graph, attributes, is_directed)
     groups = (node.get("id") for node in graph.iter("node") if node.find("graph") is not None)
     network.drop_groups(groups)
     # igraph's and Cytoscape's ids are their own counters.
@@ -60,11 +67,15 @@ def read_gexf(source: Source) -> Nodes:
             name = item.get("for") or item.get("id")
             values[keys.get((element.tag, name), item)] = item.get("value")
         plain = {key: text for key, text in element.items() if key in _GEXF_PLAIN and text}
-        if plain.get("type") in _DIRECTIONS:  # NetworkX writes an edge's kind there too
+        if _word(element, "type") in _GEXF_DIRECTIONS:  # NetworkX writes an edge's kind there too
             del plain["type"]
         return _drawn(element) | plain | {_title(key): _value(key, v) for key, v in values.items()}
 
-    network = _network("GEXF", graph, attributes, "type", graph.get("defaultedgetype"))
+    def is_directed(edge: Element) -> bool:
+        default = _word(graph, "defaultedgetype") == "directed"
+        return _GEXF_DIRECTIONS.get(_word(edge, "type"), default)
+
+    network = _network("GEXF", graph, attributes, is_directed)
     network.left_out += ["its times, and all but its last values"] * (
         graph.get("mode") == "dynamic"
     )
@@ -73,17 +84,21 @@ def read_gexf(source: Source) -> Nodes:
 
 
 def _network(
-    kind: str, graph: Element, read: Callable[[Element], Attributes], switch: str, default: object
+    kind: str,
+    graph: Element,
+    read: Callable[[Element], Attributes],
+    is_directed: Callable[[Element], bool],
 ) -> ParsedNetwork:
-    """An edge's attribute `switch`, or else the graph's `default`, says if it is directed."""
     network = ParsedNetwork(kind, {node.get("id"): read(node) for node in graph.iter("node")})
     for edge in graph.iter("edge"):
         tail, head = edge.get("source"), edge.get("target")
         network.nodes |= {end: {} for end in (tail, head) if end not in network.nodes}
-        network.links(_DIRECTIONS.get(edge.get(switch, ""), default == "directed")).append(
-            (tail, head, read(edge))
-        )
+        network.links(is_directed(edge)).append((tail, head, read(edge)))
     return network
+
+
+def _word(element: Element, attribute: str) -> str:
+    return element.get(attribute, "").strip().lower()
 
 
 def _title(key: Element) -> str:

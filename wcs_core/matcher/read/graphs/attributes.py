@@ -1,6 +1,5 @@
-"""A file's attributes as columns, and which of them hold the weights or the kinds of edge."""
+"""A file's attributes as columns."""
 
-import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -8,15 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wcs_core.matcher.read.columns import KIND_NAMES, Column, Owner
-from wcs_core.matcher.read.nodes import EdgeRows
+from wcs_core.matcher.read.columns import Column, Owner
 from wcs_core.matcher.read.tables.numbers import is_code, is_number
 from wcs_core.matcher.read.tables.table import Row, Table
-
-WEIGHT_KEYS = ("weight", "weights", "edgeweight", "w", "distance", "dist", "length", "value")
-# These hold kinds if they hold words. Their numbers may as well be amounts.
-KIND_WORDS = re.compile(r"relationship|interaction|effect|sign|bond|" + KIND_NAMES.pattern)
-REMARKS = re.compile(r"notes?|comments?|selected")
 
 
 class TextColumn(Column):
@@ -60,30 +53,3 @@ def table_columns(table: Table, header: Row | None, besides: Sequence[Any] = ())
         if index not in besides and (index or not header or header.cells[0])
         if any(table.column(index))
     ]
-
-
-def file_edges(
-    ends: NDArray[Any], directed: bool | None, columns: Sequence[Column], usual: Sequence[Column]
-) -> EdgeRows:
-    """`usual` are weights by their place. Those by their name come first."""
-    usual = [*(one for key in WEIGHT_KEYS for one in columns if one.key == key), *usual]
-    kinds = _kinds([one for one in columns if one not in usual and any(one.sample)])
-    return EdgeRows(ends, directed, columns, usual, kinds=kinds, is_listing=True)
-
-
-def _kinds(columns: list[Column]) -> Column | None:
-    """The first column that is named as kinds, or else the only one of words that recur."""
-    named, recurring = [], []
-    for column in columns:
-        values = set(column.sample) - {""}
-        is_coded = all(map(str.isdigit, values))
-        if (KIND_WORDS.fullmatch(column.key) and not any(map(is_number, values))) or (
-            is_coded and KIND_NAMES.fullmatch(column.key)
-        ):
-            named.append(column)
-        elif 2 * len(values) <= len(column.sample) and not REMARKS.fullmatch(column.key):
-            are_words = not any(is_number(value) or value[0] in "#[0123456789" for value in values)
-            recurring += [column] * (are_words or (is_coded and column.key == "label"))
-    varying = [column for column in recurring if len(set(column.sample)) > 1]
-    choices = sorted(named, key=lambda column: not column.varies)[:1] or varying or recurring
-    return choices[0] if len(choices) == 1 else None

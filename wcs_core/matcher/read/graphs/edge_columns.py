@@ -1,13 +1,12 @@
-"""Find the header of an edge list, its two columns of nodes, and those that may be weights."""
+"""Find the header of an edge list, and its two columns of nodes."""
 
 import logging
 import re
-from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from wcs_core.matcher.read.columns import KIND_NAMES, WEIGHT_KEYS
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.attributes import KIND_WORDS, REMARKS, WEIGHT_KEYS
 from wcs_core.matcher.read.tables import columns as choose
 from wcs_core.matcher.read.tables.numbers import is_number, mostly_fractions, mostly_names
 from wcs_core.matcher.read.tables.table import Row, Table, column_key, shown
@@ -48,13 +47,11 @@ _MEASURES = re.compile(
     r".*(weight|score|count|rating|strength|similarity|correlation|prob|probability|cost)|"
     r"n|freq|frequency|amount|flow|capacity|duration|sign|time|" + "|".join(WEIGHT_KEYS)
 )
-_DATES = re.compile(r"timestamp|unixtime|ts|date|datetime|year|timeset")
+DATES = re.compile(r"timestamp|unixtime|ts|date|datetime|year|timeset")
 _ARROWS = {"--", "->", "<->"}
-# Names of rows, and how a program drew the edges.
-_NOT_WEIGHTS = re.compile(
-    r"|(edge)?id|index|key|label|name|edgebetweenness|"
-    r"(edge|line|pen|stroke|font|arrow)*(width|thickness|size|colou?r|opacity|transparency|alpha)"
-)
+# These hold kinds if they hold words. Their numbers may as well be amounts.
+KIND_WORDS = re.compile(r"relationship|interaction|effect|sign|bond|" + KIND_NAMES.pattern)
+REMARKS = re.compile(r"notes?|comments?|selected")
 
 
 class EdgeColumns(NamedTuple):
@@ -62,7 +59,6 @@ class EdgeColumns(NamedTuple):
 
     Attributes:
         weight: The column that is the weights by its place.
-        measures: The columns of numbers that may be meant as the weights.
         directs: What in the table implies a direction, if anything does.
     """
 
@@ -70,7 +66,6 @@ class EdgeColumns(NamedTuple):
     body: Table
     ends: list[int]
     weight: int | None = None
-    measures: Sequence[int] = ()
     directs: str = ""
 
 
@@ -105,7 +100,7 @@ def find_paired_header(
         if (count and row is not first and not tops_numbers) or any(map(is_number, row.cells)):
             continue
         for pattern in _NODE_WORDS:
-            for stem, ends in _pairs(row):
+            for stem, ends in end_pairs(row):
                 if ends == besides or not re.search(pattern, stem):
                     continue
                 cells = [other.cell(end) for other in body for end in ends]
@@ -118,7 +113,8 @@ def find_paired_header(
     return None
 
 
-def _pairs(header: Row) -> list[tuple[str, list[int]]]:
+def end_pairs(header: Row) -> list[tuple[str, list[int]]]:
+    """The columns whose names differ only in a mark for each end, under the rest of the name."""
     marks = (pair.split("/") for pair in _END_MARKS.split())
     return [group for pair in marks for group in choose.siblings(header, pair).items()]
 
@@ -145,17 +141,19 @@ def edge_columns(table: Table, options: ReadOptions) -> EdgeColumns:
     if header is None and not chosen:
         return _by_position(body, options)
     ends = chosen[:2] if chosen else found[1] if found else _ends_by_content(header, body, options)
-    is_turned = header and any(pair == ends[::-1] for _, pair in _pairs(header))
+    is_turned = header and any(pair == ends[::-1] for _, pair in end_pairs(header))
     if not chosen and (is_turned or _directs(header, ends[::-1])):
         ends = ends[::-1]
     directs = _directs(header, ends) or _directs(header, ends[::-1])
     if chosen or header is None:
-        return EdgeColumns(
-            header, body, ends, chosen[2] if chosen and chosen[2:] else None, (), directs
-        )
+        weight = chosen[2] if chosen and chosen[2:] else None
+        return EdgeColumns(header, body, ends, weight, directs)
+    keys = [column_key(cell) for cell in header.cells]
+    if twice := [key for key in WEIGHT_KEYS if keys.count(key) > 1]:
+        raise body.error(header, f"two columns are named {shown(twice[0])}")
     if not known and len(header.cells) > 2:
         choose.note_choice(body, header, ends, "the nodes are")
-    return EdgeColumns(header, body, ends, None, _measures(header, body, ends), directs)
+    return EdgeColumns(header, body, ends, None, directs)
 
 
 def _directs(header: Row | None, ends: list[int]) -> str:
@@ -189,7 +187,7 @@ def data_columns(header: Row, body: Table) -> list[int]:
 
 def _may_be_nodes(header: Row | None, body: Table, column: int) -> bool:
     cells, key = body.column(column), column_key(header.cell(column)) if header else ""
-    if _DATES.fullmatch(key):
+    if DATES.fullmatch(key):
         return False
     if not choose.mostly_numbers(cells):
         return True
@@ -329,34 +327,3 @@ def _are_numbered_triples(table: Table) -> bool:
 def has_dictionaries(table: Table) -> bool:
     """Say whether each edge is followed by its attributes, as NetworkX writes them."""
     return all(row.cell(2).startswith("{") for row in table.rows)
-
-
-def about_nodes(header: Row | None) -> set[int]:
-    """The columns that come in twos, one for each end, such as source_type and target_type."""
-    return {column for _, pair in _pairs(header) for column in pair} if header else set()
-
-
-def _measures(header: Row, body: Table, ends: list[int]) -> list[int]:
-    keys, others = [column_key(cell) for cell in header.cells], about_nodes(header) | set(ends)
-    if twice := [key for key in WEIGHT_KEYS if keys.count(key) > 1]:
-        raise body.error(header, f"two columns are named {shown(twice[0])}")
-    numeric = [
-        column
-        for column, key in enumerate(keys)
-        if column not in others
-        and not _NOT_WEIGHTS.fullmatch(key)
-        and _is_measure(header, body, column)
-    ]
-    # STRING's other scores are the parts of this one.
-    return [c for c in numeric if keys[c] in ("combinedscore", "score")][:1] or numeric
-
-
-def _is_measure(header: Row, body: Table, column: int) -> bool:
-    name, cells = header.cells[column], body.column(column)
-    if choose.is_row_number(header, body, column) or "id" in choose.words(name):
-        return False
-    if re.fullmatch(r"X(\.\d+)?|\.\.\.\d+", name) and len(set(cells)) == len(cells):
-        return False  # R's name for the row numbers of a table that was saved and read before
-    if _DATES.fullmatch(column_key(name)) or choose.is_time(cells) or "-" in cells:
-        return False
-    return choose.mostly_numbers(cells)

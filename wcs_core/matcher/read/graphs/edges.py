@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.attributes import TableColumn, file_edges, table_columns
+from wcs_core.matcher.read.graphs.attributes import TableColumn, table_columns
 from wcs_core.matcher.read.graphs.edge_columns import (
     EdgeColumns,
-    about_nodes,
     edge_columns,
     has_dictionaries,
 )
+from wcs_core.matcher.read.graphs.edge_roles import edge_rows, measures_among
 from wcs_core.matcher.read.nodes import EdgeRows, Nodes
 from wcs_core.matcher.read.tables.names import Coded, note_lookalikes
 from wcs_core.matcher.read.tables.table import Table, shown
@@ -60,7 +60,7 @@ def read_edge_list(table: Table, options: ReadOptions, declared: Declared | None
     if declared.nodes is not None:
         _check_count(table, "nodes", declared.nodes, len(names))
     if found.header is None and has_dictionaries(table) and not options.columns:
-        edges = file_edges(codes, options.directed, _dictionary_columns(table, options), ())
+        edges = edge_rows(codes, options.directed, _dictionary_columns(table, options))
     else:
         edges = table_edges(found, codes, table_columns(table, found.header, found.ends), options)
     sides = np.char.startswith(names, "R") if declared.two_sides else None
@@ -83,22 +83,17 @@ def table_edges(
                 )
             directed = "directed" in types if directed is None else directed
 
-    def at(indices: Any) -> list[Column]:
-        places = {found.body.place(index) for index in indices if index is not None}
-        return [column for column in columns if column.place in places]
+    def at(index: int | None) -> list[Column]:
+        return [c for c in columns if index is not None and c.place == found.body.place(index)]
 
-    edges = file_edges(
-        codes,
-        directed,
-        [c for c in columns if c not in at(about_nodes(found.header))],
-        at([found.weight]),
-    )
+    edges = edge_rows(codes, directed, columns, at(found.weight))
+    if found.header is None or options.columns:
+        edges = replace(edges, measures=())
     if found.header is None and found.ends == [0, 2]:
-        edges = replace(edges, kinds=next(iter(at([1])), None))
+        edges = replace(edges, kinds=next(iter(at(1)), None))
     if options.columns:
-        edges = replace(edges, usual=at([found.weight]), kinds=None)
-    measures = [column for column in at(found.measures) if column is not edges.kinds]
-    return replace(edges, columns=columns, measures=measures, header_directs=found.directs)
+        edges = replace(edges, usual=at(found.weight), kinds=None)
+    return replace(edges, header_directs=found.directs)
 
 
 def _dictionary_columns(table: Table, options: ReadOptions) -> list[Column]:
@@ -144,7 +139,9 @@ def _check_count(table: Table, what: str, declared: int, *found: int) -> None:
 
 
 def _without_lone_nodes(table: Table, found: EdgeColumns) -> Table:
-    (source, target), weights = found.ends, {found.weight, *found.measures} - {None}
+    source, target = found.ends
+    measures = measures_among(table_columns(table, found.header, found.ends))
+    weights = {found.weight, *(c.index for c in measures if isinstance(c, TableColumn))} - {None}
     table.names(source)
     edges = [row for row in table.rows if row.cell(target)]
     lone = [row for row in table.rows if not row.cell(target)]

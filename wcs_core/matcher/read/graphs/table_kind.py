@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from wcs_core.matcher.model.limits import MAX_NODES
+from wcs_core.matcher.read.columns import WEIGHT_KEYS
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.attributes import WEIGHT_KEYS
 from wcs_core.matcher.read.graphs.edge_columns import (
     data_columns,
     find_edge_header,

@@ -10,12 +10,12 @@ from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column
 from wcs_core.matcher.read.contents import ReadOptions, Source
 from wcs_core.matcher.read.formats.arrays import array_table, dense, read_array
-from wcs_core.matcher.read.graphs.attributes import file_edges
 from wcs_core.matcher.read.graphs.dialects import (
     read_declarations,
     with_plain_header,
     without_placeholders,
 )
+from wcs_core.matcher.read.graphs.edge_roles import edge_rows
 from wcs_core.matcher.read.graphs.edges import read_edge_list
 from wcs_core.matcher.read.graphs.matrices import (
     is_rectangle,
@@ -134,7 +134,7 @@ def read_array_file(source: Source) -> Nodes:
             weights.eliminate_zeros()
             return matrix_nodes(path, weights, None, options)
         ends, weight = np.column_stack(array.coords), [Column("weight", array.data)]
-        edges = file_edges(ends, options.directed is not False, weight, ())
+        edges = edge_rows(ends, options.directed is not False, weight)
         return Nodes("adjacency matrix", range(rows), edges=edges)
     if options.format == "matrix":
         return rectangle_nodes(path, dense(path, array), None, None, options)

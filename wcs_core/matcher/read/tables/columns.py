@@ -50,10 +50,13 @@ def _stems(name: str, mark: str) -> list[str]:
 
 def is_row_number(header: Row, body: Table, column: int) -> bool:
     """Say whether a column only tells the rows apart."""
-    cells = body.column(column)
-    if _ROW_NUMBER.fullmatch(column_key(header.cell(column))):
+    return counts_rows(header.cell(column), body.column(column), is_first=column == 0)
+
+
+def counts_rows(name: str, cells: list[str], *, is_first: bool) -> bool:
+    if _ROW_NUMBER.fullmatch(column_key(name)):
         return len(set(cells)) == len(cells)
-    return column == 0 and len(cells) > 2 and is_numbering(cells)
+    return is_first and len(cells) > 2 and is_numbering(cells)
 
 
 def names_row_numbers(name: str) -> bool:
