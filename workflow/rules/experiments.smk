@@ -34,6 +34,7 @@ rule linear_steps:
         skipped="linear_steps" in config.get("skip", []),
         seed=config["seed"],
         code=code_trigger(
+            "matcher/model",
             "matcher/solvers",
             "experiments/instances/synthetic.py",
             "experiments/steps/linear_steps.py",
@@ -57,6 +58,7 @@ rule bias:
         skipped="bias" in config.get("skip", []),
         seed=config["seed"],
         code=code_trigger(
+            "matcher/model",
             "matcher/solvers",
             "experiments/instances/synthetic.py",
             "experiments/steps/bias.py",
@@ -78,6 +80,7 @@ rule examples:
         wcs_step="examples",
         seed=config["seed"],
         code=code_trigger(
+            "matcher/model",
             "matcher/solvers",
             "matcher/geometry",
             "experiments/instances",

@@ -17,7 +17,7 @@ KINDS = {(method, dataset) for method in METHODS for dataset in DATASETS}
 
 
 def forget():
-    for cached in (fingerprint.code_fingerprint, fingerprint._module_path, fingerprint._read):
+    for cached in filter(lambda value: hasattr(value, "cache_clear"), vars(fingerprint).values()):
         cached.cache_clear()
 
 
@@ -56,6 +56,7 @@ def package(original, tmp_path, monkeypatch):
         ("experiments/trials/trial.py", set(METHODS)),
         ("experiments/instances/spec.py", set(METHODS)),
         ("experiments/analysis/names.py", set()),
+        ("matcher/answer/advice.py", set()),
     ],
 )
 def test_an_edit_invalidates_exactly_the_trials_that_run_it(original, package, file, affected):
@@ -80,11 +81,23 @@ def test_no_other_method_depends_on_search(package):
             )
 
 
-@pytest.mark.parametrize("method", ["sm", "faq"])
-def test_every_file_that_a_trial_runs_is_covered(method):
-    network = InstanceSpec("les_miserables", 15, 15, 3, kept=0.2)
-    spec = TrialSpec(network, method, size_given=False)
-    data_sets = {network.dataset: load_network(network.dataset, "")}
+def test_no_trial_depends_on_the_readers_of_files(original):
+    readers = ("formats", "graphs", "tables")
+    for kind in KINDS:
+        assert not [path for path in fingerprint.trial_files(*kind) if path.parent.name in readers]
+
+
+@pytest.mark.parametrize(
+    ("method", "instance"),
+    [
+        ("sm", InstanceSpec(M=6, N=8, L=5, noise=0.1, density=0.5)),
+        ("faq", InstanceSpec("les_miserables", 15, 15, 3, kept=0.2)),
+        ("search", InstanceSpec("les_miserables_3", 77, 77, 74, kept=1.0)),
+    ],
+)
+def test_every_file_that_a_trial_runs_is_covered(method, instance):
+    spec = TrialSpec(instance, method, size_given=False)
+    data_sets = {instance.dataset: load_network(instance.dataset, "")} if instance.kept else {}
     run_trial(spec, data_sets)
     ran = set()
     sys.setprofile(lambda frame, *_: ran.add(frame.f_code.co_filename))
@@ -95,14 +108,21 @@ def test_every_file_that_a_trial_runs_is_covered(method):
     ours = {path for path in map(Path, ran) if path.is_relative_to(fingerprint._PACKAGE)}
     assert len(ours) > 5
     # A method's entry in the registry is hashed by itself.
-    assert {path.name for path in ours - fingerprint.trial_files(method, network.maker)} <= {
-        "registry.py"
-    }
+    uncovered = ours - fingerprint.trial_files(method, instance.maker)
+    assert {path.name for path in uncovered} <= {"registry.py", "advice.py"}
 
 
 def test_comments_and_docstrings_do_not_count(original, package):
     source = package / "matcher/model/problem.py"
     source.write_text("# A comment.\n\n" + source.read_text().replace('"""', '"""Reworded. ', 1))
+    assert fingerprints() == original
+
+
+def test_the_messages_of_errors_do_not_count(original, package):
+    source = package / "matcher/answer/arguments.py"
+    text = source.read_text()
+    assert 'InputError(f"' in text
+    source.write_text(text.replace('InputError(f"', 'InputError(f"Sorry: '))
     assert fingerprints() == original
 
 

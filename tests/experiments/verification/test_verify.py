@@ -171,27 +171,47 @@ def test_a_changed_method_disagrees(report, verify, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("edited", "code_changed", "agrees"), [(1, False, True), (4, False, False), (1, True, False)]
+    ("edited", "code_changed", "agrees"), [(1, False, True), (1, True, True), (4, True, False)]
 )
-def test_another_processor_excuses_few_rows_of_unchanged_code(
-    report, verify, monkeypatch, edited, code_changed, agrees
+def test_another_processor_excuses_few_rows_whatever_the_code(
+    report, verify, edited, code_changed, agrees
 ):
-    edit(report, "trials", one_more_pair(edited), computed_on=[{"cpu": "Z80", "packages": {}}])
-    if code_changed:
-        monkeypatch.setattr(tolerance, "method_fingerprint", str)
+    record = {"computed_on": [{"cpu": "Z80", "packages": {}}]}
+    edit(
+        report, "trials", one_more_pair(edited), **record, **({"code": {}} if code_changed else {})
+    )
     result = verify(report)
     assert (result.exit_code == 0) == agrees == ("as rounding allows" in result.stdout)
-    assert ("has changed since the run" in result.stdout) == code_changed
+    assert ("The code of rlx1, sm has changed" in result.stdout) == code_changed
+
+
+def test_a_changed_search_may_be_skipped_but_no_other_method_with_it(report, verify):
+    def of_an_older_search(rows):
+        return rows.assign(iterations=rows["iterations"].mask(rows["method"] == "search", 7))
+
+    flag = ["--skip-changed", "search"]
+    edit(report, "benchmark", of_an_older_search)
+    np.savez(report / "data/examples.npz", **solved_examples(1) | {"small_pairs": [[0, 0]]})
+    assert "search in benchmark differs" in faults(verify(report, *flag))
+
+    edit(report, "benchmark", of_an_older_search, code={"search": "older"})
+    assert "search in examples differs" in faults(verify(report))
+    result = verify(report, *flag)
+    assert result.exit_code == 0
+    assert "2 rows of search: its code has changed" in result.stdout
+    assert "search in examples: its code has changed" in result.stdout
+
+    edit(report, "trials", one_more_pair(1), code={})
+    assert "sm in trials differs" in faults(verify(report, *flag))
 
 
 @pytest.mark.parametrize(
     ("stem", "method", "agrees"),
     [("trials", "epf", True), ("bias", "lifted", True), ("trials", "lifted", False)],
 )
-def test_what_feels_rounding_more_is_excused_more(monkeypatch, stem, method, agrees):
-    monkeypatch.setattr(tolerance, "method_fingerprint", str)
-    run = SimpleNamespace(provenance={"computed_on": [{"cpu": "Z80"}], "code": {method: method}})
-    folder = SimpleNamespace(tables={stem: run}, studies=[run])
+def test_what_feels_rounding_more_is_excused_more(stem, method, agrees):
+    run = SimpleNamespace(provenance={"computed_on": [{"cpu": "Z80"}]})
+    folder = SimpleNamespace(tables={stem: run})
     audit = SimpleNamespace(notes=[], faults=[])
     # What an Intel and an AMD processor gave for EPF.
     changes = [{"accuracy": (0.68, 1.0)}] * 22 + [{}] * 2228
@@ -210,7 +230,7 @@ def test_nothing_to_run_is_no_agreement(report, verify, monkeypatch):
 @pytest.mark.parametrize("version", ["v1", "v2"])
 def test_older_formats_open(verify, version):
     said = verify(FORMATS / version, "--seconds", "0.1").stdout
-    assert "The code has changed since the run" in said and "scaling: " in said
+    assert "has changed since the run" in said and "scaling: " in said
     assert "config's plan, such as" not in said
 
 

@@ -35,6 +35,10 @@ def verify(
         bool,
         typer.Option("--run-custom", help="Run the custom code that it names. Read that first."),
     ] = False,
+    skip_changed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="METHOD", help="Skip its trials if its code has changed. Repeatable."),
+    ] = None,
 ) -> None:
     """Run a sample of a published run again, and check its tables against its rows.
 
@@ -57,11 +61,14 @@ def verify(
         from wcs_core.experiments.processes.lifetime import interruptible
         from wcs_core.experiments.verification.trials import Settings
         from wcs_core.experiments.verification.verify import verify_folder
+        from wcs_core.matcher.solvers.registry import find_method
 
+        skipped = [find_method(name).name for name in skip_changed or ()]
         data_dir = (data_dir or Path("data")).expanduser()
         cores = cores or min(CPU_COUNT, _MOST_CORES)
+        settings = Settings(data_dir, seconds, seed, cores, run_custom)
         with interruptible():
-            audit = verify_folder(folder, Settings(data_dir, seconds, seed, cores, run_custom))
+            audit = verify_folder(folder, settings, skipped)
     except KeyboardInterrupt:
         typer.echo("Stopped, with no verdict.", err=True)
         raise typer.Exit(STATUS) from None

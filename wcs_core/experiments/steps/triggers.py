@@ -61,6 +61,8 @@ def _own_data(config: Config, name: str) -> Iterator[object]:
 
 def code_trigger(*parts: str) -> str:
     """Hash these files and folders of the package."""
+    if absent := [part for part in parts if not (PACKAGE / part).exists()]:
+        raise FileNotFoundError(f"A rule depends on {absent[0]}, which is not in {PACKAGE}.")
     files = sorted(
         path
         for part in parts

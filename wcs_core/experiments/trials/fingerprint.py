@@ -1,8 +1,9 @@
 """Hashes of the code that a trial runs, which tell when a stored result is stale.
 
 A trial's code is found by following imports from its method and from its kind of instance.
-So editing one solver reruns that solver's trials only. Comments, docstrings, layout and the
-version of Python do not count.
+So editing one solver reruns that solver's trials only. What cannot change a stored result does
+not count: comments, docstrings, layout, the version of Python, the messages of errors, modules
+named `advice`, and the readers that are imported only when a file or a table is given.
 """
 
 import ast
@@ -15,29 +16,23 @@ from typing import Any, NamedTuple
 
 from wcs_core.experiments.results.provenance import package_version
 from wcs_core.experiments.trials.peers import PEERS
-from wcs_core.experiments.trials.source_code import imported_names, syntax_digest
+from wcs_core.experiments.trials.source_code import (
+    imported_names,
+    syntax_digest,
+    without_error_messages,
+)
 from wcs_core.matcher.solvers.registry import METHODS
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _INSTANCES = "wcs_core.experiments.instances"
 _TRIALS = "wcs_core.experiments.trials"
+_READERS = "wcs_core.matcher.read."
+_MAKERS = ("synthetic", "image_instances", "network_set")
 # The shared code may import these, but a trial uses only its own part of each.
 _CHOSEN_PER_TRIAL = (
     _INSTANCES,
     f"{_TRIALS}.custom",
     f"{_TRIALS}.peers",
-    "wcs_core.matcher.read.frames",
-    "wcs_core.matcher.read.contents",
-    "wcs_core.matcher.read.costs",
-    "wcs_core.matcher.read.formats",
-    "wcs_core.matcher.read.graphs",
-    "wcs_core.matcher.read.groups",
-    "wcs_core.matcher.read.images",
-    "wcs_core.matcher.read.labels",
-    "wcs_core.matcher.read.limits",
-    "wcs_core.matcher.read.packing",
-    "wcs_core.matcher.read.pairs",
-    "wcs_core.matcher.read.tables",
     "wcs_core.matcher.solvers.registry",
     "wcs_core.matcher.geometry",
     *(f"wcs_core.matcher.solvers.{method.module.partition('.')[0]}" for method in METHODS.values()),
@@ -47,6 +42,7 @@ _CHOSEN_PER_TRIAL = (
 class _Source(NamedTuple):
     digest: str
     imports: frozenset[str]
+    lazy_readers: frozenset[str]
 
 
 @cache
@@ -57,9 +53,8 @@ def code_fingerprint(method: str, maker: str) -> str:
 
 @cache
 def method_fingerprint(method: str) -> str:
-    """Hash a method's own code, without that which all trials run."""
-    files = _reachable(_modules_of(method), known=_shared_files())
-    return _digest([_identity(method), *_digests(files)])
+    """Hash the code behind a method's trials, on any kind of instance."""
+    return _digest(code_fingerprint(method, maker) for maker in _MAKERS)
 
 
 def trial_files(method: str, maker: str) -> set[Path]:
@@ -78,13 +73,9 @@ def runner_fingerprint(runner: Callable[..., Any]) -> str:
 
 def all_code() -> str:
     """Hash everything that could change some trial, to tell Snakemake when to look again."""
-    trials = [
-        code_fingerprint(method, maker)
-        for method in (*METHODS, *PEERS, "a user's method")
-        for maker in ("synthetic", "image_instances", "network_set")
-    ]
-    loaders = _reachable(f"{_INSTANCES}.{name}" for name in ("datasets", "own_pairs", "own_graphs"))
-    return _digest([*trials, *_digests(loaders)])
+    trials = map(method_fingerprint, (*METHODS, *PEERS, "a user's method"))
+    roots = (f"{_INSTANCES}.{name}" for name in ("datasets", "own_pairs", "own_graphs"))
+    return _digest([*trials, *_digests(_reachable(roots, reads_files=True))])
 
 
 def _identity(method: str) -> str:
@@ -114,7 +105,10 @@ def _digests(files: Iterable[Path]) -> list[str]:
 
 
 def _reachable(
-    roots: Iterable[str], skip: tuple[str, ...] = (), known: Container[Path] = ()
+    roots: Iterable[str],
+    skip: tuple[str, ...] = (),
+    known: Container[Path] = (),
+    reads_files: bool = False,
 ) -> set[Path]:
     """Return the files of the named modules and of all that they import from this package.
 
@@ -125,10 +119,12 @@ def _reachable(
     unvisited = list(roots)
     while unvisited:
         name = unvisited.pop()
-        path = None if f"{name}.".startswith(skipped) else _module_path(name)
+        is_skipped = f"{name}.".startswith(skipped) or "advice" in name.split(".")
+        path = None if is_skipped else _module_path(name)
         if path and path not in found and path not in known:
             found.add(path)
-            unvisited.extend(_read(path).imports)
+            source = _read(path)
+            unvisited += source.imports if reads_files else source.imports - source.lazy_readers
     return found
 
 
@@ -143,5 +139,7 @@ def _read(path: Path) -> _Source:
     tree = ast.parse(path.read_bytes(), path)
     is_ours = path.is_relative_to(_PACKAGE)
     package = path.parent.relative_to(_PACKAGE.parent).parts if is_ours else ()
-    own = (name for name in imported_names(tree, package) if name.startswith("wcs_core."))
-    return _Source(syntax_digest(tree), frozenset(own))
+    own = {name for name in imported_names(tree, package) if name.startswith("wcs_core.")}
+    lazy = own - imported_names(tree, package, in_functions=False)
+    readers = frozenset(name for name in lazy if name.startswith(_READERS))
+    return _Source(syntax_digest(without_error_messages(tree)), frozenset(own), readers)

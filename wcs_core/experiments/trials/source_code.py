@@ -5,7 +5,8 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+_FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
+_DOCUMENTED = (ast.Module, ast.ClassDef, *_FUNCTIONS)
 # `kind` is the u of u"text", and `ctx` follows from a name's place.
 _IDLE_FIELDS = ("kind", "ctx")
 
@@ -18,10 +19,18 @@ def syntax_digest(tree: ast.Module) -> str:
     return hashlib.blake2b(_spelling(tree).encode(), digest_size=12).hexdigest()
 
 
-def imported_names(tree: ast.Module, package: Sequence[str]) -> set[str]:
+def without_error_messages(tree: ast.Module) -> ast.Module:
+    """Strip a module of the text that it gives to the exceptions that it raises."""
+    for node in _statements(tree):
+        if isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call):
+            node.exc.args = [part for part in node.exc.args if not _is_text(part)]
+    return tree
+
+
+def imported_names(tree: ast.Module, package: Sequence[str], in_functions: bool = True) -> set[str]:
     """The absolute names that a module of `package` may import. Some are not modules."""
     names = set()
-    for node in _statements(tree):
+    for node in _statements(tree, in_functions):
         if isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
@@ -31,13 +40,17 @@ def imported_names(tree: ast.Module, package: Sequence[str]) -> set[str]:
     return names
 
 
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
+def _statements(node: ast.AST, in_functions: bool = True) -> Iterator[ast.AST]:
     """Walk every statement that can run, which leaves out imports made for type checkers."""
     yield node
     for_checkers = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
     for child in getattr(node, "orelse", ()) if for_checkers else ast.iter_child_nodes(node):
-        if not isinstance(child, ast.expr):
-            yield from _statements(child)
+        if not isinstance(child, ast.expr) and (in_functions or not isinstance(child, _FUNCTIONS)):
+            yield from _statements(child, in_functions)
+
+
+def _is_text(node: ast.expr) -> bool:
+    return isinstance(node, ast.JoinedStr) or isinstance(getattr(node, "value", None), str)
 
 
 def _spelling(value: object) -> str:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from wcs_core.experiments.analysis.vocabulary import counted
 
+CODE_HAS_CHANGED = "its code has changed since the run, and --skip-changed names it"
+
 
 @dataclass
 class Audit:

@@ -13,8 +13,11 @@ from wcs_core.experiments.plan.series import REPORT_STUDIES, STUDIES, has_trials
 from wcs_core.experiments.results.table_format import read_table
 from wcs_core.experiments.steps import bias, linear_steps
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA
+from wcs_core.experiments.trials import peers
+from wcs_core.experiments.trials.fingerprint import method_fingerprint
 from wcs_core.experiments.trials.spec import LABEL_COLUMNS, TrialSpec
 from wcs_core.experiments.verification.audit import Audit
+from wcs_core.matcher.solvers.registry import METHODS
 from wcs_core.support.errors import InputError
 
 _COLUMNS = {
@@ -55,6 +58,17 @@ class Folder:
     @property
     def studies(self) -> list[Table]:
         return [self.tables[study] for study in STUDIES if study in self.tables]
+
+    @property
+    def changed_methods(self) -> set[str]:
+        """The built-in methods and peers whose code is not known to be that of the run."""
+        return {
+            method
+            for table in self.studies
+            for method in set(table.rows["method"]) & {*METHODS, *peers.installed()}
+            if table.provenance.get("code", {}).get(method) != method_fingerprint(method)
+            if method not in table.provenance.get("borrowed", {}).get("methods", ())
+        }
 
 
 def open_folder(path: Path) -> Folder:

@@ -9,7 +9,7 @@ import numpy as np
 from wcs_core.experiments.analysis.vocabulary import counted
 from wcs_core.experiments.steps import bias, linear_steps
 from wcs_core.experiments.steps.examples import SOLVED_BY, solved_examples
-from wcs_core.experiments.verification.audit import Audit
+from wcs_core.experiments.verification.audit import CODE_HAS_CHANGED, Audit
 from wcs_core.experiments.verification.folder import Folder, Table
 from wcs_core.experiments.verification.tolerance import Rerun, changes_in
 
@@ -17,7 +17,9 @@ from wcs_core.experiments.verification.tolerance import Rerun, changes_in
 _SECONDS_A_RESULT = 30
 
 
-def rerun_side_studies(folder: Folder, seconds: float, seed: int, audit: Audit) -> list[Rerun]:
+def rerun_side_studies(
+    folder: Folder, seconds: float, seed: int, outdated: set[str], audit: Audit
+) -> list[Rerun]:
     reruns: list[Rerun] = []
     count, rng = max(1, int(seconds / _SECONDS_A_RESULT)), np.random.default_rng(seed)
     for stem, rerun in (("bias", _bias), ("linear_steps", _linear_steps)):
@@ -25,6 +27,11 @@ def rerun_side_studies(folder: Folder, seconds: float, seed: int, audit: Audit) 
             reruns += rerun(folder.tables[stem], count, rng, audit)
     if folder.examples is not None:
         reruns += _examples(folder.examples, int(folder.studies[0].config["seed"]))
+    for stem, method in sorted(
+        {(one.stem, one.method) for one in reruns if one.method in outdated}
+    ):
+        audit.skipped.append(f"{method} in {stem}: {CODE_HAS_CHANGED}.")
+    reruns = [rerun for rerun in reruns if rerun.method not in outdated]
     for stem in dict.fromkeys(rerun.stem for rerun in reruns):
         results = sum(rerun.stem == stem for rerun in reruns)
         audit.checked.append(f"{stem}: {counted(results, 'result')}, computed again")

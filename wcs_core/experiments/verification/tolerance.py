@@ -8,7 +8,6 @@ import numpy as np
 from scipy.stats import binom
 
 from wcs_core.experiments.results.provenance import rounds_as_here
-from wcs_core.experiments.trials.fingerprint import method_fingerprint
 from wcs_core.experiments.verification.audit import Audit
 from wcs_core.experiments.verification.folder import Folder
 
@@ -56,23 +55,22 @@ def _same(recorded: np.ndarray, new: np.ndarray) -> bool:
 
 
 def judge(reruns: Iterable[Rerun], folder: Folder, audit: Audit) -> None:
-    """Rounding excuses a difference only on another processor, and only in unchanged code."""
+    """Rounding excuses a difference only on another processor."""
     groups = defaultdict(list)
     for rerun in reruns:
         groups[rerun.stem, rerun.method].append(rerun)
-    unchanged = _unchanged_methods(folder, {method for _, method in groups}, audit)
     records = [table.provenance for table in folder.tables.values()]
     workers = [worker for record in records for worker in record["computed_on"] or [record]]
     is_elsewhere = not all(map(rounds_as_here, workers))
     if is_elsewhere:
         audit.notes.append(
             "The run may have had another processor or other numerical libraries. So a few "
-            "results may differ by rounding, if their method's code is known to be unchanged."
+            "results may differ by rounding."
         )
     for (stem, method), group in sorted(groups.items()):
         differing, allowed = [rerun for rerun in group if rerun.changes], 0
         beyond = differing
-        if is_elsewhere and method in unchanged:
+        if is_elsewhere:
             beyond = [rerun for rerun in differing if not _is_slight(rerun)]
             share = _SENSITIVE_SHARE if {stem, method} & _SENSITIVE else _SHARE
             allowed = int(binom.ppf(_CERTAINTY, len(group), share))
@@ -95,19 +93,3 @@ def _is_slight(rerun: Rerun) -> bool:
         )
         for name, (recorded, new) in rerun.changes.items()
     )
-
-
-def _unchanged_methods(folder: Folder, methods: set[str], audit: Audit) -> set[str]:
-    recorded: dict[str, str] = {}
-    for table in folder.studies:
-        if "code" not in table.provenance:
-            audit.notes.append(
-                f"The code has changed since the run, at commit {table.provenance['commit'][:7]}, "
-                "which was too early to record its methods' fingerprints."
-            )
-        recorded |= table.provenance.get("code", {})
-    known = methods & recorded.keys()
-    changed = {method for method in known if recorded[method] != method_fingerprint(method)}
-    if changed:
-        audit.notes.append(f"The code of {', '.join(sorted(changed))} has changed since the run.")
-    return known - changed

@@ -19,7 +19,7 @@ from wcs_core.experiments.sweep.table import plain_rows
 from wcs_core.experiments.trials import peers
 from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import RESULT_COLUMNS
-from wcs_core.experiments.verification.audit import Audit
+from wcs_core.experiments.verification.audit import CODE_HAS_CHANGED, Audit
 from wcs_core.experiments.verification.folder import Folder, Table
 from wcs_core.experiments.verification.sample import STRATUM, draw
 from wcs_core.experiments.verification.tolerance import Rerun, changes_in
@@ -41,11 +41,13 @@ class Settings:
 
 
 def sample_trials(
-    folder: Folder, settings: Settings, audit: Audit
+    folder: Folder, settings: Settings, outdated: set[str], audit: Audit
 ) -> tuple[pd.DataFrame, dict[str, DataSet]]:
     """Choose the `study` and `row` of each trial to run again, and load their data."""
     trials = pd.concat([_with_obstacles(table, settings) for table in folder.studies])
     trials = trials.reset_index(names="row")
+    for method in outdated:
+        trials.loc[trials["method"] == method, ["obstacle", "of"]] = CODE_HAS_CHANGED, method
     runnable = trials[trials["obstacle"] == ""].drop_duplicates(["study", "spec"])
     sample = draw(runnable, settings.seconds, np.random.default_rng(settings.seed))
     data_sets: dict[str, DataSet] = {}
