@@ -74,8 +74,8 @@ def test_saved_forms_give_the_clean_graph(read, content):
         ("a\tb\t1,200\nb\tc\t2,400\n", "line 1: the comma in '1,200'.*--decimal"),
         ("a;b;1,5\nb;c;2.400\n", "different decimal marks.*--decimal"),
         ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: this is a row of totals"),
-        ("Москва,Тверь,1\n".encode("cp1251"), "line 1: the encoding.*--encoding"),
-        ("é,b,1\n".encode() + b"b,\xe9,2\n", "line 2: the encoding is mixed"),
+        ("Москва,Тверь,1\n".encode("cp1251"), "its encoding.*--encoding"),
+        ("é,b,1\n".encode() + b"b,\xe9,2\n", "its encoding is mixed"),
         (b"PK\x03\x04workbook", "zip archive.*save CSV"),
         (bytes(range(256)), "binary data"),
     ],
@@ -90,6 +90,10 @@ def test_flags_settle_numbers_and_encodings(read):
     assert read(table, decimal=",").weights.max() == 2.4
     assert read(table, decimal=".").weights.max() == 2400
     assert read("Москва,Тверь,1\n".encode("cp1251"), encoding="cp1251").names[1] == "Тверь"
+
+
+def test_valid_utf8_is_never_taken_for_another_encoding(read):
+    assert read("IL-1β,TNF-α,1\nx²,A→B,2\n").names == ["IL-1β", "TNF-α", "x²", "A→B"]
 
 
 def test_guesses_are_announced(read, caplog):

@@ -13,14 +13,8 @@ from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-# UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+# Allowed every code page, the library takes Genève for Genčve.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _NOT_TEXT = {
     rb"PK\x03\x04": "a zip archive or a workbook other than .xlsx; unpack it, or save CSV",
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook; save the table as CSV or .xlsx",
@@ -35,8 +29,6 @@ _NOT_TEXT = {
 }
 _BLOCK = 2**18
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
-# Other scripts come out of Windows-1252 as long runs of accents, or as accents glued to symbols.
-_NOT_WESTERN = re.compile(r"[¡-ÿ]{4}|[À-ÿ][¡-©¬-±µ-¸¼-¿]|[¡-©¬-¯¶-¸¼-¾][À-ÿ]|[\ufffdƒˆ‡‰]")
 
 
 def read_text(path: Path | str, encoding: str | None = None) -> str:
@@ -47,8 +39,7 @@ def read_text(path: Path | str, encoding: str | None = None) -> str:
 def decode_text(path: Path, data: bytes, encoding: str | None) -> str:
     """Return a file's text in Unicode form NFC, with every line ending in a line feed.
 
-    A byte-order mark decides the encoding, then `encoding`, then an XML declaration; otherwise
-    the file is UTF-8, UTF-16 or, if it reads as a Western language, Windows-1252.
+    Unless `encoding` or an XML declaration says, the file is in a UTF or in Windows-1252.
     """
     for signature, description in _NOT_TEXT.items():
         if re.match(signature, data):
@@ -86,37 +77,27 @@ def _declared_encoding(path: Path, data: bytes) -> str | None:
 
 
 def _decode(path: Path, data: bytes, encoding: str | None) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    known = marked or encoding or _unmarked_utf16(data)
     try:
-        return data.decode(known or "utf-8")
+        # Valid UTF-8 is not put to the library, which takes IL-1β for Windows-1252.
+        text = data.decode(encoding or "utf-8")
+        if encoding or "\0" not in text[:2]:
+            return text
     except LookupError as error:
         raise InputError(f"The encoding {encoding!r} is unknown; try utf-8 or cp1252.") from error
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if known:
-            raise InputError(f"{path}, line {line}: the text is not valid {known}.") from error
-    return _decode_western(path, data, line)
+        if encoding:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: the text is not valid {encoding}.") from error
+    from charset_normalizer import from_bytes
 
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Recognise UTF-16 by the zero byte that accompanies each ASCII character."""
-    start = data[:4096]
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 16:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _decode_western(path: Path, data: bytes, line: int) -> str:
-    text = data.decode("cp1252", errors="replace")
-    if _is_binary(text):
-        return text
-    partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
-    if partly_utf8 or _NOT_WESTERN.search(text):
+    found = from_bytes(data, cp_isolation=_ENCODINGS).best()
+    is_western = found is not None and found.encoding == "cp1252"
+    # Where a part is UTF-8, one name would become two nodes.
+    if found is None or (is_western and not data.decode(errors="ignore").isascii()):
         raise InputError(
-            f"{path}, line {line}: the encoding is mixed, or neither UTF-8 nor Windows-1252; "
-            "save the file as UTF-8 (or name its encoding with --encoding in `wcs match`)."
+            f"{path} holds binary data, or its encoding is mixed, or neither a UTF nor "
+            "Windows-1252; save it as UTF-8 (or name its encoding with --encoding in `wcs match`)."
         )
-    logger.warning("%s is not UTF-8, so it was read as Windows-1252.", path)
-    return text
+    if is_western:
+        logger.warning("%s is not UTF-8, so it was read as Windows-1252.", path)
+    return str(found)
