@@ -58,6 +58,11 @@ class Column:
         return any(_as_text(value) != self.sample[0] for value in values)
 
     @property
+    def has_name(self) -> bool:
+        """A column without a header is called by its place."""
+        return self.name != f"column {self.place}"
+
+    @property
     def is_key(self) -> bool:
         """Whether it is what tells the parallel edges of a multigraph apart."""
         return self.key in ("key", "networkxkey")

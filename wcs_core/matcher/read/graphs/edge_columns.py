@@ -2,13 +2,13 @@
 
 import logging
 import re
-from itertools import combinations
 from typing import NamedTuple
 
-from wcs_core.matcher.read.columns import KIND_NAMES, WEIGHT_KEYS
+from wcs_core.matcher.read.columns import WEIGHT_KEYS
 from wcs_core.matcher.read.contents import ReadOptions
+from wcs_core.matcher.read.graphs.ends_by_content import ends_by_content
 from wcs_core.matcher.read.tables import columns as choose
-from wcs_core.matcher.read.tables.numbers import is_number, mostly_fractions, mostly_names
+from wcs_core.matcher.read.tables.numbers import is_number, mostly_fractions
 from wcs_core.matcher.read.tables.table import Row, Table, column_key, shown
 from wcs_core.support.errors import InputError
 
@@ -43,15 +43,7 @@ _NODE_WORDS = (
     rf"^({_THINGS})?(ids?)?$",
     rf"^ids?interactor$|({_THINGS})id$",
 )
-_MEASURES = re.compile(
-    r".*(weight|score|count|rating|strength|similarity|correlation|prob|probability|cost)|"
-    r"n|freq|frequency|amount|flow|capacity|duration|sign|time|" + "|".join(WEIGHT_KEYS)
-)
-DATES = re.compile(r"timestamp|unixtime|ts|date|datetime|year|timeset")
 _ARROWS = {"--", "->", "<->"}
-# These hold kinds if they hold words. Their numbers may as well be amounts.
-KIND_WORDS = re.compile(r"relationship|interaction|effect|sign|bond|" + KIND_NAMES.pattern)
-REMARKS = re.compile(r"notes?|comments?|selected")
 
 
 class EdgeColumns(NamedTuple):
@@ -140,7 +132,7 @@ def edge_columns(table: Table, options: ReadOptions) -> EdgeColumns:
 
     if header is None and not chosen:
         return _by_position(body, options)
-    ends = chosen[:2] if chosen else found[1] if found else _ends_by_content(header, body, options)
+    ends = chosen[:2] if chosen else found[1] if found else ends_by_content(header, body, options)
     is_turned = header and any(pair == ends[::-1] for _, pair in end_pairs(header))
     if not chosen and (is_turned or _directs(header, ends[::-1])):
         ends = ends[::-1]
@@ -168,83 +160,6 @@ def _directs(header: Row | None, ends: list[int]) -> str:
 def _share_names(table: Table, count: int, ends: list[int]) -> bool:
     sources, targets = (set(table.column(end)[count:]) for end in ends)
     return bool(sources & targets - {""})
-
-
-def data_columns(header: Row, body: Table) -> list[int]:
-    """The columns but for row numbers. Ids that another column refers to are nodes after all."""
-    columns = [column for column in range(len(header.cells)) if any(body.column(column))]
-    numbers = [column for column in columns if choose.is_row_number(header, body, column)]
-    rest = [column for column in columns if column not in numbers]
-    nodes = [column for column in rest if _may_be_nodes(header, body, column)]
-    if len(nodes) == 1:
-        cells = set(body.column(nodes[0]))
-        needed = 0 if "parent" in column_key(header.cells[nodes[0]]) else len(cells) / 2
-        if referred := [c for c in numbers if len(cells & set(body.column(c))) >= needed]:
-            return sorted([referred[-1], *rest])
-    named = len(columns) == 2 and any(choose.names_row_numbers(header.cells[c]) for c in numbers)
-    return rest if len(columns) > 2 or named else columns
-
-
-def _may_be_nodes(header: Row | None, body: Table, column: int) -> bool:
-    cells, key = body.column(column), column_key(header.cell(column)) if header else ""
-    if DATES.fullmatch(key):
-        return False
-    if not choose.mostly_numbers(cells):
-        return True
-    fractions = all(map(is_number, cells)) and any(mostly_fractions([cell]) for cell in set(cells))
-    return not (fractions or _MEASURES.fullmatch(key))
-
-
-def _ends_by_content(header: Row | None, body: Table, options: ReadOptions) -> list[int]:
-    """Take the only two columns that can hold nodes, or else the only two that share names."""
-    columns = data_columns(header, body) if header else list(range(body.width))
-    flagged = {column_key(name) for name in (options.weight, *options.edge_labels) if name}
-    columns = [c for c in columns if not header or column_key(header.cell(c)) not in flagged]
-    nodes = [column for column in columns if _may_be_nodes(header, body, column)]
-    unsettled = choose.unsettled(body, header, "an edge list needs two columns of nodes")
-    if header and _lists_nodes(header, body, nodes):
-        raise choose.unsettled(body, header, "this looks like a table of nodes, not of edges")
-    if header and len(columns) == 2:
-        # Under a name that says nothing, numbers that count up may as well be the nodes of a path.
-        may_be_path = columns == [1, 2] and not choose.names_row_numbers(header.cells[0])
-        if (may_be_path and choose.mostly_numbers(body.column(1))) or any(
-            column_key(header.cells[column]) in WEIGHT_KEYS for column in columns
-        ):
-            raise unsettled
-        return columns
-    if header and len(nodes) > 2:
-        other = re.compile(f"label|{KIND_WORDS.pattern}|{REMARKS.pattern}")
-        nodes = [c for c in nodes if not other.fullmatch(column_key(header.cells[c]))]
-    if len(nodes) > 2:
-        nodes = [column for column in nodes if not choose.is_time(body.column(column))]
-    names = {column: set(body.column(column)) - {""} for column in nodes}
-    text = [column for column in nodes if mostly_names(body.column(column))]
-    shared = {
-        (a, b): len(names[a] & names[b]) / len(names[a] | names[b])
-        for a, b in combinations(nodes[:50], 2)
-        if names[a] & names[b]
-    }
-    if len(nodes) == 2 and (shared or nodes[1] == nodes[0] + 1):
-        return nodes
-    if len(text) == 2 and (text == columns[:2] or tuple(text) in shared):
-        return text
-    if shared:
-        best = max(shared, key=shared.__getitem__)
-        leading, numeric = list(best) == columns[:2], not set(best) & set(text)
-        if (leading and numeric) or (len(shared) == 1 and (leading or not numeric)):
-            return list(best)
-    raise unsettled
-
-
-def _lists_nodes(header: Row, body: Table, columns: list[int]) -> bool:
-    """Recognise an id and a label for each row, where no other column refers to either."""
-    keys = [column_key(cell) for cell in header.cells]
-    if keys[:2] not in (["id", "label"], ["id", "name"]):
-        return False
-    ids, labels = set(body.column(0)), set(body.column(1))
-    others = [set(body.column(column)) for column in columns if column > 1]
-    unrelated = not any(cells & (ids | labels) for cells in others)
-    return len(ids) == len(labels) == len(body.rows) and unrelated
 
 
 def _starts_with_header(table: Table, chosen: list[int] | None) -> bool:
@@ -308,7 +223,7 @@ def _by_position(table: Table, options: ReadOptions) -> EdgeColumns:
         choose.note_choice(table, None, [0, 2], "the nodes are")
         return EdgeColumns(None, table, [0, 2], directs="its triples")
     if len(columns) > 2 and not numeric and time is None:
-        ends = _ends_by_content(None, table, options)
+        ends = ends_by_content(None, table, options)
         choose.note_choice(table, None, ends, "the nodes are")
     if len(ends) < 2 or (len(numeric) > 1 and not options.weight):
         raise choose.unsettled(table, None, "it is unclear which are the two ends and the weight")

@@ -7,7 +7,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from wcs_core.matcher.read.columns import KIND_NAMES, WEIGHT_KEYS, Column
-from wcs_core.matcher.read.graphs.edge_columns import DATES, KIND_WORDS, REMARKS, end_pairs
+from wcs_core.matcher.read.graphs.edge_columns import end_pairs
+from wcs_core.matcher.read.graphs.ends_by_content import DATES, KIND_WORDS, REMARKS
 from wcs_core.matcher.read.nodes import EdgeRows
 from wcs_core.matcher.read.tables.columns import counts_rows, is_time, mostly_numbers, words
 from wcs_core.matcher.read.tables.numbers import is_number
@@ -46,7 +47,7 @@ def measures_among(columns: Sequence[Column]) -> list[Column]:
 
 def _of_the_edges(columns: Sequence[Column]) -> list[Column]:
     """Without those that come in twos, one for each end, such as source_type and target_type."""
-    header = Row(0, [column.name for column in columns])
+    header = Row(0, [column.name if column.has_name else "" for column in columns])
     of_ends = {index for _, pair in end_pairs(header) for index in pair}
     return [column for index, column in enumerate(columns) if index not in of_ends]
 

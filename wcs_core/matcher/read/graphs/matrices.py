@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -166,54 +166,107 @@ def _with_zeros(table: Table, top: list[str], side: list[str]) -> Table:
     return replace(table, rows=[Row(row.line, [row.cells[0], *values]) for row, values in rows])
 
 
+class _Layout(NamedTuple):
+    """Where a table has its names and its weights.
+
+    Attributes:
+        body: The rows below the names on top.
+        top: Those names, perhaps with a corner cell first.
+        width: The cells of a row, with its name if the table `has_side`.
+        is_named: The names along both sides show that it is a matrix.
+    """
+
+    body: Table
+    top: list[str] | None
+    width: int
+    has_side: bool
+    is_named: bool
+
+    @property
+    def columns(self) -> int:
+        return self.width - self.has_side
+
+    @property
+    def is_square(self) -> bool:
+        return self.columns == self.body.count
+
+
 def read_matrix(table: Table, options: ReadOptions) -> Nodes:
     """Read an adjacency matrix, whose nodes are the names along either side."""
     check_nodes(table.path, len(table.rows[-1].cells) - 1)
-    index = None if options.header is False else find_named_matrix(table)
-    is_named = index is not None or (options.header is not False and is_rectangle(table))
-    if index is not None:
-        header, table = table.take_header(index + 1, check_width=False)
-        top: list[str] | None = header.cells
-    else:
-        top, table = _take_names(table.without_title(), is_named or options.header)
-    count, first = table.count, table.column(0)
-    width = count + 1 if index is not None else len(top) if is_named and top else table.width
-    if width > MAX_NODES or width >= count or is_named or options.format:
-        check_nodes(table.path, max(count, width - 1))
-    has_side = is_named or 2 * sum(map(is_number, first)) < count or bool(top and not top[0])
-    has_side = has_side or (width == count + 1 and (top is not None or any(map(is_name, first))))
-    columns = width - has_side
-    if columns != count and not (is_named or options.format):
-        raise InputError(
-            f"{table.path} has {count} rows and {columns} columns, but an adjacency matrix is "
-            "square; give --format matrix if rows and columns are different nodes, or else "
-            f"--columns with {f'some of {listed(top)}' if top else 'their numbers'}."
-        )
-    table.check_width(width)
-    side = distinct(table.path, table.names(0)) if has_side else None
-    if top is not None:
-        if len(top) not in (columns, width):
-            raise InputError(f"{table.path} names {len(top)} columns, but has {columns}.")
-        top = distinct(table.path, top[-columns:])
-    if top and side:
-        top = respelt(top, side)
-        table = _with_zeros(table, top, side)
-    weights = table.numbers(range(has_side, width))
-    if not (top and side) and columns == count:
-        return matrix_nodes(table.path, weights, side or top, options)
-    if top and side and columns == count and set(top) != set(side):
-        # Three columns under other names than their rows' are as likely to be points.
-        is_symmetric = np.array_equal(weights, weights.T)
-        if count > 3 or options.format or is_symmetric:
-            top, side = _one_naming(table.path, top, side)
-        strays = [row for name, row in zip(side, table.rows, strict=True) if name not in top]
-        if strays and not options.format and (len(strays) == 1 or is_symmetric or not is_named):
-            raise table.error(
-                strays[0],
-                f"the row {shown(strays[0].cells[0])} has no column of the same name; give "
-                "--format matrix if that is meant",
-            )
+    layout = _find_layout(table, options)
+    _check_shape(layout, options)
+    top, side = _names(layout)
+    body = _with_zeros(layout.body, top, side) if top and side else layout.body
+    weights = body.numbers(range(layout.has_side, layout.width))
+    if layout.is_square and not (top and side):
+        return matrix_nodes(table.path, weights, side or top or None, options)
+    if layout.is_square and set(top) != set(side):
+        top, side = _reconciled(layout, top, side, np.array_equal(weights, weights.T), options)
     return rectangle_nodes(table.path, weights, side, top, options)
+
+
+def _find_layout(table: Table, options: ReadOptions) -> _Layout:
+    may_be_named = options.header is not False
+    if may_be_named and (index := find_named_matrix(table)) is not None:
+        header, body = table.take_header(index + 1, check_width=False)
+        return _Layout(body, header.cells, body.count + 1, has_side=True, is_named=True)
+    if may_be_named and is_rectangle(table):
+        header, body = table.without_title().take_header(1, check_width=False)
+        return _Layout(body, header.cells, len(header.cells), has_side=True, is_named=True)
+    top, body = _take_names(table.without_title(), options.header)
+    return _Layout(body, top, body.width, _has_side(body, top), is_named=False)
+
+
+def _has_side(body: Table, top: list[str] | None) -> bool:
+    """Whether the first column holds names."""
+    first, has_empty_corner = body.column(0), bool(top and not top[0])
+    if has_empty_corner or 2 * sum(map(is_number, first)) < body.count:
+        return True
+    return body.width == body.count + 1 and (top is not None or any(map(is_name, first)))
+
+
+def _check_shape(layout: _Layout, options: ReadOptions) -> None:
+    body, top, width, _, is_named = layout
+    may_be_oblong = is_named or options.format
+    if may_be_oblong or width > MAX_NODES or width >= body.count:
+        check_nodes(body.path, max(body.count, width - 1))
+    if not (layout.is_square or may_be_oblong):
+        raise InputError(
+            f"{body.path} has {body.count} rows and {layout.columns} columns, but an adjacency "
+            "matrix is square; give --format matrix if rows and columns are different nodes, or "
+            f"else --columns with {f'some of {listed(top)}' if top else 'their numbers'}."
+        )
+    body.check_width(width)
+    if top is not None and len(top) not in (layout.columns, width):
+        raise InputError(f"{body.path} names {len(top)} columns, but has {layout.columns}.")
+
+
+def _names(layout: _Layout) -> tuple[list[str], list[str]]:
+    """Those along the top and down the side. Either list may be empty."""
+    path = layout.body.path
+    side = distinct(path, layout.body.names(0)) if layout.has_side else []
+    top = distinct(path, layout.top[-layout.columns :]) if layout.top else []
+    return respelt(top, side), side
+
+
+def _reconciled(
+    layout: _Layout, top: list[str], side: list[str], is_symmetric: bool, options: ReadOptions
+) -> tuple[list[str], list[str]]:
+    """The names of a square whose rows and columns differ in name. A likely slip is refused."""
+    body = layout.body
+    # Three columns under other names than their rows' are as likely to be points.
+    if body.count > 3 or options.format or is_symmetric:
+        top, side = _one_naming(body.path, top, side)
+    strays = [row for name, row in zip(side, body.rows, strict=True) if name not in top]
+    is_slip = len(strays) == 1 or is_symmetric or not layout.is_named
+    if strays and is_slip and not options.format:
+        raise body.error(
+            strays[0],
+            f"the row {shown(strays[0].cells[0])} has no column of the same name; give "
+            "--format matrix if that is meant",
+        )
+    return top, side
 
 
 def rectangle_nodes(path: Path, weights: Any, side: Any, top: Any, options: ReadOptions) -> Nodes:

@@ -8,11 +8,11 @@ from wcs_core.matcher.model.limits import MAX_NODES
 from wcs_core.matcher.read.columns import WEIGHT_KEYS
 from wcs_core.matcher.read.contents import ReadOptions
 from wcs_core.matcher.read.graphs.edge_columns import (
-    data_columns,
     find_edge_header,
     find_paired_header,
     time_column,
 )
+from wcs_core.matcher.read.graphs.ends_by_content import data_columns
 from wcs_core.matcher.read.graphs.matrices import find_named_matrix, has_names_on_top
 from wcs_core.matcher.read.graphs.points import find_point_header
 from wcs_core.matcher.read.packing import content_suffix
