@@ -234,7 +234,7 @@ def test_labels_similarities_and_files_of_them_break_a_symmetry(tmp_path):
         ({"label": (["C", None, "O"], list("CNO"))}, "g: the node 'b' has no 'label'"),
         ({"label": ({"a": 1}, {"a": 1})}, "nothing for the node 'b' of g"),
         ({"label": np.eye(3)}, "or a tuple with the labels of g and of h"),
-        ({"label": "element", "cost": UNLIKE}, "only one of"),
+        ({"similarity": UNLIKE, "cost": UNLIKE}, "only one of"),
         ({"similarity": np.ones((2, 3))}, r"similarity must have shape \(3, 3\)"),
         ({"similarity": UNLIKE + np.inf}, r"similarity\[0, 0\] is inf"),
         ({"g": nx.to_pandas_edgelist(PATH), "label": (PLACES, PLACES)}, "have no order"),

@@ -2,36 +2,23 @@
 
 from __future__ import annotations
 
-import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wcs_core.matcher.model.evidence import Scale
+from wcs_core.matcher.model.features import Features, distances_at, distances_between
 from wcs_core.matcher.model.numbering import joint_numbers, places_in_runs
-from wcs_core.support.arrays import FloatArray, IntArray, Matrix
+from wcs_core.support.arrays import FloatArray, IntArray
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 NEAREST = 8
-# The numbers that are worked on at once.
-CHUNK = 250_000
-# The nodes of each graph whose costs stand for all.
 SAMPLED = 2_500
-# A squared distance below this share of the squared lengths has lost digits in their difference.
-CANCELLATION = 1e-6
-
-
-class Features(NamedTuple):
-    """A row for each node: numbers for its texts, and a vector that may be sparse."""
-
-    texts: IntArray
-    vectors: Matrix
-
-    def take(self, rows: IntArray) -> Features:
-        return Features(self.texts[rows], self.vectors[rows].astype(np.float64, copy=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,47 +38,27 @@ class Distances:
 
     def at(self, rows: IntArray, columns: IntArray) -> FloatArray:
         """For a list of pairs."""
-        costs, step = np.empty(len(rows)), 1 + CHUNK // (1 + self.g.vectors.size // self.shape[0])
-        for first in range(0, len(rows), step):
-            part = slice(first, first + step)
-            g, h = self.g.take(rows[part]), self.h.take(columns[part])
-            costs[part] = np.sqrt(_squares(g.vectors - h.vectors)) + (g.texts != h.texts).sum(
-                axis=1
-            )
-        return costs
+        return distances_at(self.g, self.h, rows, columns)
 
     def between(self, rows: IntArray, columns: IntArray) -> FloatArray:
         """For each of these rows with each of these columns."""
-        g, h = self.g.take(rows), self.h.take(columns)
-        products = g.vectors @ (-2 * h.vectors.T)
-        costs = products if isinstance(products, np.ndarray) else products.toarray()
-        lengths = _squares(g.vectors)[:, None]
-        costs += lengths
-        costs += _squares(h.vectors)
-        close = np.nonzero(costs < CANCELLATION * lengths)
-        np.sqrt(np.abs(costs, out=costs), out=costs)
-        for of_g, of_h in zip(g.texts.T, h.texts.T, strict=True):
-            costs += of_g[:, None] != of_h
-        costs[close] = self.at(rows[close[0]], columns[close[1]])
-        return costs
+        return distances_between(self.g, self.h, rows, columns)
 
     def census(self) -> tuple[FloatArray, FloatArray | None]:
         """The costs of a sample of the pairs."""
-        rng = np.random.default_rng(0)
-        rows, columns = (rng.permutation(count)[:SAMPLED] for count in self.shape)
-        return self.between(rows, columns).ravel(), None
+        return self.between(*sampled_nodes(self.shape)).ravel(), None
 
     @cached_property
     def colours(self) -> tuple[IntArray, IntArray]:
         """A number for each node. Two nodes cost nothing just if theirs are equal."""
-        return joint_numbers(*((*x.texts.T, *_digests(x.vectors).T) for x in (self.g, self.h)))
+        return joint_numbers(self.g.keys(), self.h.keys())
 
     @cached_property
     def nearest(self) -> IntArray:
         """For each node of G, a few of H that cost least, the cheapest first; -1 in the gaps."""
-        from wcs_core.matcher.model.nearest import nearest_nodes
+        from wcs_core.matcher.model.nearest import nearest_nodes  # SciPy is slow to import
 
-        return nearest_nodes(self, NEAREST)
+        return nearest_nodes(self.g, self.h, NEAREST)
 
     def transposed(self) -> Distances:
         return Distances(self.h, self.g)
@@ -150,21 +117,55 @@ class Shortfalls:
         return Shortfalls(self.similarity.T.tocsr(), self.highest)
 
 
-Measure = Distances | Shortfalls
+@dataclass(frozen=True, eq=False)
+class Sum:
+    """Several measures added up, each on its scale of evidence. It has the same methods."""
+
+    parts: tuple[Measure, ...]
+    scales: tuple[Scale, ...]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.parts[0].shape
+
+    @property
+    def forbidden(self) -> IntArray:
+        return np.vstack([part.forbidden for part in self.parts])
+
+    def at(self, rows: IntArray, columns: IntArray) -> FloatArray:
+        return self._total(part.at(rows, columns) for part in self.parts)
+
+    def between(self, rows: IntArray, columns: IntArray) -> FloatArray:
+        return self._total(part.between(rows, columns) for part in self.parts)
+
+    def census(self) -> tuple[FloatArray, FloatArray | None]:
+        return self.between(*sampled_nodes(self.shape)).ravel(), None
+
+    @cached_property
+    def colours(self) -> tuple[IntArray, IntArray]:
+        return joint_numbers(*zip(*(part.colours for part in self.parts), strict=True))
+
+    @cached_property
+    def nearest(self) -> IntArray:
+        """The cheapest of those that are nearest by any part."""
+        near = np.sort(np.hstack([part.nearest for part in self.parts]))
+        rows, places = np.nonzero(np.diff(near, prepend=-1))
+        costs = np.full(near.shape, np.inf)
+        costs[rows, places] = self.at(rows, near[rows, places])
+        near[np.isinf(costs)] = -1
+        return np.take_along_axis(near, np.argsort(costs, kind="stable")[:, :NEAREST], axis=1)
+
+    def transposed(self) -> Sum:
+        return Sum(tuple(part.transposed() for part in self.parts), self.scales)
+
+    def _total(self, costs: Iterable[FloatArray]) -> FloatArray:
+        return reduce(np.add, (scale(x) for scale, x in zip(self.scales, costs, strict=True)))
 
 
-def _squares(vectors: Any) -> FloatArray:
-    if isinstance(vectors, np.ndarray):
-        return np.einsum("ij,ij->i", vectors, vectors)
-    return vectors.power(2) @ np.ones(vectors.shape[1])
+Measure = Distances | Shortfalls | Sum
 
 
-def _digests(vectors: Matrix) -> IntArray:
-    """128 bits for each row, since sorting the rows themselves would copy them all."""
-    if isinstance(vectors, np.ndarray):
-        rows = ((row + 0.0).tobytes() for row in vectors)  # Adding makes -0.0 into 0.0.
-    else:
-        entries = np.column_stack([vectors.indices, vectors.data])
-        rows = (row.tobytes() for row in np.split(entries, vectors.indptr[1:-1]))
-    digests = b"".join(hashlib.blake2b(row, digest_size=16).digest() for row in rows)
-    return np.frombuffer(digests, np.int64).reshape(-1, 2)
+def sampled_nodes(shape: tuple[int, int]) -> tuple[IntArray, IntArray]:
+    """Some nodes of each graph, whose pairs stand for all."""
+    rng = np.random.default_rng(0)
+    return rng.permutation(shape[0])[:SAMPLED], rng.permutation(shape[1])[:SAMPLED]

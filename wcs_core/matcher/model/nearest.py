@@ -5,15 +5,12 @@ its cell among their closest. Where all pairs are affordable, there is one cell.
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
+from wcs_core.matcher.model.features import Features, distances_between
 from wcs_core.support.arrays import Float32Array, IntArray
-
-if TYPE_CHECKING:
-    from wcs_core.matcher.model.measures import Distances
 
 MOST_COMPARISONS = 300_000_000
 COMPARED_AT_ONCE = 1_000_000
@@ -23,26 +20,28 @@ LLOYD_STEPS = 2
 SKETCH_WIDTH = 128
 
 
-def nearest_nodes(distances: "Distances", count: int) -> IntArray:
+def nearest_nodes(g: Features, h: Features, count: int) -> IntArray:
     """A row for each node of G, the nearest first; -1 where too few were compared."""
-    nearest, rng = np.full((distances.shape[0], count), -1), np.random.default_rng(0)
-    for cell, columns in _cells(distances, rng):
+    nearest, rng = np.full((len(g.texts), count), -1), np.random.default_rng(0)
+    for cell, columns in _cells(g, h, rng):
         kept = min(count, len(columns))
         for rows in np.array_split(cell, 1 + len(cell) * len(columns) // COMPARED_AT_ONCE):
             # Ties fall differently in each part.
-            costs = distances.between(rows, columns := rng.permutation(columns))
+            costs = distances_between(g, h, rows, columns := rng.permutation(columns))
             for place in range(kept):
                 best = costs.argmin(axis=1)
                 nearest[rows, place], costs[np.arange(len(rows)), best] = columns[best], np.inf
     return nearest
 
 
-def _cells(distances: "Distances", rng: np.random.Generator) -> Iterator[tuple[IntArray, IntArray]]:
-    rows, columns = distances.shape
+def _cells(
+    g: Features, h: Features, rng: np.random.Generator
+) -> Iterator[tuple[IntArray, IntArray]]:
+    rows, columns = len(g.texts), len(h.texts)
     if (share := MOST_COMPARISONS / (rows * columns)) >= 1:
         yield rng.permutation(rows), np.arange(columns)
         return
-    of_g, of_h = _sketches(distances, rng)
+    of_g, of_h = _sketches(g, h, rng)
     centres = of_g[rng.permutation(rows)[: 1 + rows // NODES_PER_CELL]]
     for _ in range(LLOYD_STEPS):
         home = _closest(of_g, centres, 1)
@@ -66,10 +65,10 @@ def _closest(points: Float32Array, centres: Float32Array, count: int) -> sparse.
     )
 
 
-def _sketches(distances: "Distances", rng: np.random.Generator) -> list[Float32Array]:
+def _sketches(g: Features, h: Features, rng: np.random.Generator) -> list[Float32Array]:
     """Short vectors about as far apart as the features (Charikar, Chen and Farach-Colton, 2002)."""
-    sides, width = (distances.g, distances.h), distances.g.vectors.shape[1]
-    short = SKETCH_WIDTH if distances.g.texts.size else min(width, SKETCH_WIDTH)
+    sides, width = (g, h), g.vectors.shape[1]
+    short = SKETCH_WIDTH if g.texts.size else min(width, SKETCH_WIDTH)
     signs = rng.choice(np.array([-1, 1], np.float32), width)
     folding = sparse.csr_array(
         (signs, (np.arange(width), np.arange(width) % short)), (width, short)

@@ -162,7 +162,7 @@ def _weight_column(graph: Nodes, labels: Sequence[Column]) -> Column | None:
         if column := find_column(edges.columns, name):
             return column
         # A name may be meant for the other file, where this one's columns have none.
-        if not graph.is_file or any(one.name != f"column {one.place}" for one in edges.columns):
+        if not graph.is_file or any(one.has_name for one in edges.columns):
             raise _no_such(graph, "edge", name, "weight, --weight")
     usual, measures = (
         [c for c in some if c not in labels] for some in (edges.usual, edges.measures)

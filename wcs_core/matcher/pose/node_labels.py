@@ -1,4 +1,4 @@
-"""The label cost that follows from the nodes' labels, or from the pairs' similarities."""
+"""The label cost that follows from the nodes' labels, from the pairs' scores, or from both."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from wcs_core.matcher.model.measures import Distances, Features, Shortfalls
+from wcs_core.matcher.model.evidence import evidence_scale
+from wcs_core.matcher.model.features import CHUNK, Features
+from wcs_core.matcher.model.measures import Distances, Shortfalls, Sum, sampled_nodes
 from wcs_core.matcher.model.numbering import joint_numbers
 from wcs_core.matcher.model.pair_cost import MeasuredCost, PairCost
 from wcs_core.support.arrays import Matrix
@@ -17,11 +19,14 @@ MOST_TABLED = 4_000_000
 SPARSE = 0.1
 
 
-def label_cost(of_g: Sequence[Any], of_h: Sequence[Any]) -> PairCost:
+def label_cost(
+    of_g: Sequence[Any], of_h: Sequence[Any], scores: PairCost | None = None
+) -> PairCost:
     """Add the Euclidean distance between numeric labels to the count of text labels that differ.
 
     Each graph has a list of blocks with a row a node: a text array, or an array of finite numbers
     that may be two-dimensional and sparse. The two lists correspond, block by block.
+    With the `scores` of a similarity or a cost, the two add up as evidence, whatever their units.
     """
     codes = [joint_numbers((g,), (h,)) for g, h in zip(of_g, of_h, strict=True) if _is_text(g)]
     numbers = [[block for block in blocks if not _is_text(block)] for blocks in (of_g, of_h)]
@@ -37,7 +42,8 @@ def label_cost(of_g: Sequence[Any], of_h: Sequence[Any]) -> PairCost:
     )
     if g.vectors.dtype != h.vectors.dtype:
         g, h = (x._replace(vectors=x.vectors.astype(np.float64)) for x in (g, h))
-    return _tabled_if_small(MeasuredCost(Distances(g, h)))
+    labels = Distances(g, h)
+    return _tabled_if_small(MeasuredCost(labels)) if scores is None else _added(labels, scores)
 
 
 def similarity_cost(matrix: Matrix) -> PairCost:
@@ -49,6 +55,21 @@ def similarity_cost(matrix: Matrix) -> PairCost:
     if isinstance(matrix, np.ndarray):
         return PairCost.of_matrix(highest - matrix)
     return _tabled_if_small(MeasuredCost(Shortfalls(matrix, highest)))
+
+
+def _added(labels: Distances, scores: PairCost) -> PairCost:
+    """A table only where the scores are one already."""
+    nodes = max(labels.shape)
+    of_labels = evidence_scale(*labels.census(), nodes)
+    if scores.measure:
+        of_scores = evidence_scale(*scores.measure.census(), nodes)
+        return MeasuredCost(Sum((labels, scores.measure), (of_labels, of_scores)))
+    table = scores.toarray()
+    of_scores = evidence_scale(table[np.ix_(*sampled_nodes(labels.shape))].ravel(), None, nodes)
+    rows, columns = map(np.arange, labels.shape)
+    for some in np.array_split(rows, 1 + table.size // CHUNK):
+        table[some] = of_scores(table[some]) + of_labels(labels.between(some, columns))
+    return PairCost.of_matrix(table)
 
 
 def _is_text(block: Any) -> bool:

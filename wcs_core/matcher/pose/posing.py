@@ -97,12 +97,12 @@ def pose(
     labels = _named_labels(both)
     if values is not None:
         labels += paired_labels(both, list(map(_given, values, both, [options] * 2)))
-    if sum([bool(labels), similarity is not None, cost is not None]) > 1:
-        raise InputError("Give only one of cost, similarity and label.")
+    if similarity is not None and cost is not None:
+        raise InputError("Give only one of cost and similarity.")
     if both[0].is_graph:
         unused += unused_columns(both, "node", [c for one in labels for c in one.columns])
-    blocks = label_blocks(both, labels)
-    given = label_cost(*blocks) if labels else _cost(both, cost, similarity, options)
+    blocks, scores = label_blocks(both, labels), _cost(both, cost, similarity, options)
+    given = label_cost(*blocks, scores) if labels else scores
     whole, fixed = within_sides(given, *both), _fixed(both, fixed, options)
     return Posed(both[0], both[1], whole, fixed, given is not None, unused, blocks)
 
