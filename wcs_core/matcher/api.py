@@ -2,9 +2,11 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
-from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.answer.edges import edge_comparison
+from wcs_core.matcher.answer.request import Request, make_request
 from wcs_core.matcher.answer.result import Solved
 from wcs_core.matcher.answer.run import solve_request
 from wcs_core.matcher.model.problem import Matching
@@ -132,10 +134,15 @@ def warn_of_unused(posed: Posed) -> None:
         warnings.warn(" ".join(unused_in_words(unused, as_flags=False)), stacklevel=3)
 
 
-def solve_graphs(posed: Posed, size: Any, *, alpha: Any = None, **settings: Any) -> Solved:
+def solve_graphs(posed: Posed, size: Any, **settings: Any) -> Solved:
+    return solve_request(request_of(posed, size, **settings))
+
+
+def request_of(posed: Posed, size: Any, *, alpha: Any = None, **settings: Any) -> Request:
     """`settings` are the other arguments of `checked_arguments`."""
     if not posed.g.is_graph:
         raise InputError(f"{posed.g.source} is a {posed.g.kind}, which is for match_points.")
     alpha = 1.0 if alpha is None and not posed.has_labels else alpha
     g, h = posed.graphs
-    return solve_request(make_request(g, h, size, posed.cost, alpha, posed.fixed, **settings))
+    request = make_request(g, h, size, posed.cost, alpha, posed.fixed, **settings)
+    return replace(request, edges_among=edge_comparison(posed.g, posed.h))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from wcs_core.matcher.answer.request import make_request
 from wcs_core.matcher.solvers.base import Solution
@@ -34,6 +35,22 @@ def answer(pairs, reason="effort spent", confidence=None, is_proved=False, **set
 def test_a_broken_promise_is_named(pairs, settings, fault):
     with pytest.raises(RuntimeError, match=fault):
         answer(pairs, **settings)
+
+
+def guessed(table):
+    solution = Solution(np.empty((0, 2)), 0, "nothing significant", candidates=table)
+    return make_request(G, H, "auto").answer(solution, "search")
+
+
+def test_a_result_with_no_pairs_keeps_its_guesses():
+    table = np.eye(3, 4, k=1) / 4
+    assert np.array_equal(guessed(sparse.csr_array(table)).candidates.toarray(), table.T)
+
+
+@pytest.mark.parametrize("table", [np.eye(4), 2 * np.eye(3, 4), -np.eye(3, 4)])
+def test_guesses_are_checked_too(table):
+    with pytest.raises(RuntimeError, match="table of chances"):
+        guessed(sparse.csr_array(table))
 
 
 def test_a_sound_answer_is_sorted_with_its_confidences():

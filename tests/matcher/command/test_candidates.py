@@ -5,7 +5,12 @@ import json
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
+from scipy import sparse
+
+from wcs_core.matcher.solvers import search
+from wcs_core.matcher.solvers.base import Solution
 
 MATCH = ("match", "g.csv", "h.csv")
 
@@ -32,6 +37,18 @@ def test_candidates(wcs, triplets):
     assert found["overlap"] == pytest.approx(1)
     line = next(line for line in wcs(*MATCH, "--candidates", 3).out.split("\n") if "gx" in line)
     assert " or " in line and all(name in line for name in ("hx", "hy", "hz"))
+
+
+def test_a_result_with_no_pairs_shows_its_guesses(wcs, triplets, monkeypatch):
+    guesses = sparse.csr_array(([0.2, 0.4, 0.3], ([0, 1, 1], [5, 6, 7])), (48, 48))
+    nothing = Solution(np.empty((0, 2)), 0, "nothing significant", np.empty(0), candidates=guesses)
+    monkeypatch.setattr(search, "solve", lambda *_: ([nothing], None))
+    found = json.loads(wcs(*MATCH, "--candidates", 2, "--json").out)
+    assert found["pairs"] == [] and [one[2] for one in found["candidates"]] == [0.2, 0.4, 0.3]
+    rows = list(csv.reader(wcs(*MATCH, "--candidates", 1, "-o", "-").out.splitlines()))
+    assert [row[2:] for row in rows[1:]] == [["1", "0.2", "0"], ["1", "0.4", "0"]]
+    heading, first, second = wcs(*MATCH, "--candidates", 2).out.splitlines()[-3:]
+    assert "guesses" in heading and "40%, " in first and second.endswith("20%")
 
 
 def test_advice_names_the_files_nodes_and_is_always_shown(wcs):

@@ -128,7 +128,7 @@ def test_no_pairs_is_a_result_with_a_note(wcs):
         ((*VILLAGE, "--candidates", 0), "at least 1"),
         ((*VILLAGE, "--edge-label", "kind"), "no edge attribute 'kind'"),
         ((*VILLAGE, "--no-mirror"), "only to points"),
-        ((*VILLAGE, "--keypoints", 20), "only to two images"),
+        ((*VILLAGE, "--keypoints", 20), "only to images"),
         ((*VILLAGE, "--format", "table"), "edges, matrix, points"),
         ((*VILLAGE, "--plot", "a.doc"), ".png, .pdf"),
         ((*VILLAGE, "--output", "nowhere/a.csv"), "folder nowhere does not exist"),

@@ -36,6 +36,22 @@ def test_the_table_has_a_column_for_each_input_and_can_be_fixed(wcs, graphs):
     assert json.loads(again.out)["groups"] == [row[2::-1] for row in rows]
 
 
+@pytest.mark.parametrize("flags", [[], ["--confidence"]])
+def test_a_table_with_gaps_can_be_fixed_also_after_an_input_is_added(wcs, flags):
+    village, survey = (Path(f"examples/{name}.csv").read_text() for name in ("village", "survey"))
+    names = ["a.csv", "+b.csv", "c.csv", "d.csv"]
+    for name, text in zip(names, [village, survey, village, village], strict=True):
+        Path(name).write_text(text)
+    wcs("match", *names[:3], "-o", "groups.csv", *flags)
+    first = [row[:3] for row in csv.reader(Path("groups.csv").read_text().splitlines()[1:])]
+    assert ["forge", "", "forge"] in first
+    again = wcs("match", *names[:3], "--fixed", "groups.csv", "-o", "-")
+    assert list(csv.reader(again.out.splitlines()[1:])) == first and not again.err
+    more = wcs("match", *names, "--fixed", "groups.csv", "-o", "-")
+    assert list(csv.reader(more.out.splitlines()[1:])) == [[*row, row[0]] for row in first]
+    assert "no column for d.csv" in more.err
+
+
 def test_a_fixed_group_is_kept_even_if_wrong(wcs, graphs):
     result = wcs("match", *FILES, "--fixed", "a0=b0=c1", "-o", "-")
     assert result.out.splitlines()[1] == "a0,b0,c1"
@@ -67,6 +83,7 @@ def test_pictures_take_a_file_of_points_each(wcs):
     ("flags", "cause"),
     [
         (["--top", 2], "only to two inputs"),
+        (["--edges", "edges.csv"], "only to two inputs"),
         (["--fixed", "a0=b0"], "a node of each of the 3"),
         (["--fixed", "a0=b0=z"], "not a node of c.csv"),
         (["--labels", "a.csv", "b.csv"], "a file for each of the 3"),

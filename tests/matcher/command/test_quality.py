@@ -1,14 +1,16 @@
 """The words and pictures that say how good a matching is."""
 
 import io
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
 
-from wcs_core.matcher.command.drawing import draw_matches
-from wcs_core.matcher.command.quality import Agreement, compare_edges, describe, percent
+from wcs_core.matcher.answer.edges import edge_comparison
+from wcs_core.matcher.command.drawing.matches import draw_matches
+from wcs_core.matcher.command.quality import Agreement, agreement_of, describe, percent
 from wcs_core.matcher.command.review import Review
 from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.read.nodes import Nodes
@@ -21,6 +23,10 @@ def graph(weights):
 def identity(size, confidence=None):
     pairs = np.column_stack([np.arange(size)] * 2)
     return Matching(pairs, (), (), (), 0.0, 0.0, 0.0, "search", 0, "", confidence=confidence)
+
+
+def compare_edges(g, h, pairs):
+    return agreement_of(replace(identity(0), pairs=pairs, _edges_among=edge_comparison(g, h)))
 
 
 @pytest.mark.parametrize("held", [np.array, sparse.csr_array])

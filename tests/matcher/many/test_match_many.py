@@ -1,9 +1,6 @@
 """`match_many` on small collections whose correspondence is known."""
 
-import os
 import pickle
-import signal
-import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from itertools import combinations
@@ -11,7 +8,8 @@ from multiprocessing import get_context
 
 import networkx as nx
 import numpy as np
-import psutil
+import pandas as pd
+import polars as pl
 import pytest
 import skimage.data
 from distributed import Client
@@ -71,6 +69,9 @@ def test_any_two_items_have_a_matching_with_its_own_f():
     assert two.size >= 12
     assert two.objective == pytest.approx((difference**2).sum()) and two.objective > 0
     assert two.overlap > 0.5
+    edges = two.to_edge_frame()
+    assert edges.g_weight.tolist() == items[2][edges.g_source, edges.g_target].tolist()
+    assert 2 * ((edges.g_weight - edges.h_weight) ** 2).sum() == pytest.approx(two.objective)
     assert np.array_equal(two.candidates[rows, columns], two.confidence)
 
 
@@ -79,7 +80,7 @@ def test_an_unrelated_graph_is_left_alone_and_named():
     found = match_many(dict(zip("abcx", [*items, weighted(2)], strict=True)))
     assert found.groups.shape == (14, 4) and (found.groups[:, 3] == -1).all()
     assert "chance: x." in found.advice
-    assert found.matching("a", "x").size == 0
+    assert found.matching("a", "x").size == len(found.matching("x", "a").to_edge_frame()) == 0
     assert list(found.to_frame().columns) == list("abcx")
 
 
@@ -136,6 +137,27 @@ def test_a_fixed_group_settles_a_symmetry():
     assert tuple(found.groups[0]) == known
     assert [len(group) for group in origins_of(found, origins)] == [1] * 20
     assert found.advice is None
+
+
+@pytest.mark.parametrize(
+    "form", [list, pd.DataFrame, lambda rows: pl.DataFrame(rows, orient="row")]
+)
+def test_fixed_groups_may_have_gaps_which_are_filled(form):
+    items, origins = copies(weighted(1), 4, noise=0.02)
+    a, b, c, d = (np.argsort(rows).tolist() for rows in origins)
+    fixed = [(a[0], b[0], None, None), (None, b[1], c[1], d[1]), (None, None, c[0], d[0])]
+    found = match_many(items, fixed=form(fixed))
+    assert found.groups[:2].tolist() == [[a[n], b[n], c[n], d[n]] for n in (0, 1)]
+    assert [len(group) for group in origins_of(found, origins)] == [1] * 14
+
+
+def test_a_wrong_fixed_group_with_a_gap_is_kept_and_no_node_is_used_twice():
+    items, origins = copies(weighted(1), 4, noise=0.02)
+    a, b, *_ = (np.argsort(rows).tolist() for rows in origins)
+    found = match_many(items, fixed=[(a[0], b[1], None, None)])
+    assert found.groups[0, :2].tolist() == [a[0], b[1]]
+    assert sum(len(group) == 1 for group in origins_of(found, origins)) >= 12
+    assert all(len({*rows[rows >= 0]}) == (rows >= 0).sum() for rows in found.groups.T)
 
 
 def test_names_and_labels_reach_every_couple():
@@ -210,53 +232,16 @@ def test_an_executor_changes_nothing(start):
     assert np.array_equal(found.confidence, expected.confidence)
 
 
-def test_a_long_run_moves_to_processes_and_leaves_none(monkeypatch, caplog):
+def test_processes_change_nothing(monkeypatch, caplog):
     items, _ = copies(weighted(1), 5, missing=2, noise=0.2)
     expected = match_many(items, related=True, executor=ThreadPoolExecutor(1))
     monkeypatch.setattr(executors, "WORTH_PROCESSES", 0)
-    monkeypatch.setattr(executors.numba.config, "NUMBA_NUM_THREADS", 2)
+    monkeypatch.setattr(executors, "usable_cores", lambda: 2)
     with caplog.at_level("INFO", executors.logger.name):
         found = match_many(items, related=True)
     assert "starting processes" in caplog.text and "back to threads" not in caplog.text
     assert np.array_equal(found.groups, expected.groups)
     assert np.array_equal(found.confidence, expected.confidence)
-    assert not [one for one in psutil.Process().children() if "LokyProcess" in str(one.cmdline())]
-
-
-def test_work_that_fails_in_a_process_is_done_here(monkeypatch):
-    monkeypatch.setattr(executors, "WORTH_PROCESSES", 0)
-    here, cores = os.getpid(), executors.AllCores(2, may_use_processes=True)
-
-    def only_here():
-        time.sleep(0.05)
-        return here if os.getpid() == here else os._exit(1)
-
-    try:
-        assert cores.submit(os.getpid).result() == here
-        assert set(cores.map(lambda _: time.sleep(0.05) or os.getpid(), range(8))) - {here}
-        assert [one.result() for one in [cores.submit(only_here) for _ in range(4)]] == [here] * 4
-    finally:
-        cores.close()
-
-
-def test_ctrl_c_ends_a_starting_process_quietly(monkeypatch, tmp_path, capfd):
-    (tmp_path / "sitecustomize.py").write_text(
-        "import os, signal, sys\n"
-        "if 'LokyProcess' in str(sys.orig_argv):\n"
-        f"    open({str(tmp_path / 'pressed')!r}, 'w').close()\n"
-        "    os.kill(os.getpid(), signal.SIGINT)\n"
-    )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    monkeypatch.setattr(executors, "WORTH_PROCESSES", 0)
-    cores = executors.AllCores(2, may_use_processes=True)
-    # A suite that runs in the background would hand on its deafness to Ctrl-C.
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        assert set(cores.map(lambda _: time.sleep(0.05) or os.getpid(), range(8))) == {os.getpid()}
-    finally:
-        cores.close()
-        signal.signal(signal.SIGINT, before)
-    assert (tmp_path / "pressed").exists() and "KeyboardInterrupt" not in capfd.readouterr().err
 
 
 @pytest.fixture

@@ -5,12 +5,13 @@ import csv
 import numpy as np
 import pytest
 
+from wcs_core.matcher.command.tables import pairs_csv
 from wcs_core.matcher.pose.node_labels import similarity_cost
 from wcs_core.matcher.pose.posing import pose
 from wcs_core.matcher.read.contents import ReadOptions
 from wcs_core.matcher.read.costs import read_cost, read_similarity
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.pairs import pairs_csv, read_fixed
+from wcs_core.matcher.read.pairs import read_fixed
 from wcs_core.support.errors import InputError
 
 OPTIONS = ReadOptions()

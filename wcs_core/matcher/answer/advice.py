@@ -18,8 +18,7 @@ NAMED_PAIRS = 20
 AMBIGUOUS_SHARE = 0.1
 # So does this share of pairs that are expected to be wrong: the confidences are then rough.
 DOUBTFUL_SHARE = 0.4
-# A result carries its doubts only as advice, so its readers look for these words.
-AMBIGUOUS, CONTRADICTED = "The result is ambiguous", "The rest of the match contradicts"
+AMBIGUOUS = "The result is ambiguous"
 FEW_RIGHT = (
     f"{AMBIGUOUS}: many nodes have several partners that fit about as well. See their candidates, "
     "or add labels or fixed pairs."
@@ -39,11 +38,9 @@ def advice_on(asked: "Arguments", solution: "Solution", why_empty: str) -> str |
             }.get(solution.stop_reason)
         )
     doubts = solution.doubts
-    free = len(solution.pairs) - len(asked.fixed)
-    is_split = doubts.settling is not None and doubts.disputed >= AMBIGUOUS_SHARE * free
-    if not is_split and solution.confidence is not None and free:
-        doubt = (1 - solution.confidence).sum() - len(doubts.contradicted)
-        sentences.append(FEW_RIGHT if doubt > DOUBTFUL_SHARE * free else None)
+    is_split = _is_split(asked, solution)
+    if not is_split and is_ambiguous(asked, solution):
+        sentences.append(FEW_RIGHT)
     if doubts.settling is not None:
         sentences.append(
             f"{f'{AMBIGUOUS}: a' if is_split else 'A'} rival answer fits about as well, "
@@ -56,9 +53,24 @@ def advice_on(asked: "Arguments", solution: "Solution", why_empty: str) -> str |
         )
         more = f" and {count - NAMED_PAIRS:,} more" * (count > NAMED_PAIRS)
         sentences.append(
-            f"{CONTRADICTED} {count:,} of the fixed pairs, kept all the same: {names}{more}."
+            f"The rest of the match contradicts {count:,} of the fixed pairs, kept all the same: "
+            f"{names}{more}."
         )
     return " ".join(filter(None, sentences)) or None
+
+
+def is_ambiguous(asked: "Arguments", solution: "Solution") -> bool:
+    """Whether a rival differs in many pairs, or many pairs are expected to be wrong."""
+    free = len(solution.pairs) - len(asked.fixed)
+    wrong = 0.0
+    if solution.confidence is not None and free:
+        wrong = float((1 - solution.confidence).sum()) - len(solution.doubts.contradicted)
+    return _is_split(asked, solution) or wrong > DOUBTFUL_SHARE * free
+
+
+def _is_split(asked: "Arguments", solution: "Solution") -> bool:
+    doubts, free = solution.doubts, len(solution.pairs) - len(asked.fixed)
+    return doubts.settling is not None and bool(doubts.disputed >= AMBIGUOUS_SHARE * free)
 
 
 def why_graphs_differ(asked: "Arguments", edges: tuple[int, int]) -> str:

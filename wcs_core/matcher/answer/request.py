@@ -1,5 +1,6 @@
 """A call on two graphs: its arguments posed as a `GraphPair`, and its answers turned back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from wcs_core.matcher.answer.arguments import (
     most_pairs,
 )
 from wcs_core.matcher.answer.result import checked_matching
+from wcs_core.matcher.model.compared_edges import ComparedEdges
 from wcs_core.matcher.model.graph_pair import GraphPair
 from wcs_core.matcher.model.problem import Matching, Problem, SizeCurve
 from wcs_core.matcher.pose.edge_layers import layers_of
@@ -30,6 +32,7 @@ class Request:
     asked: Arguments
     pair: GraphPair  # with an automatic size, its size is the largest feasible one
     swapped: bool  # g was the larger graph, so it is the pair's b
+    edges_among: Callable[[IntArray], ComparedEdges] | None = None
 
     @property
     def problem(self) -> Problem:
@@ -62,6 +65,7 @@ class Request:
             why_empty=why_graphs_differ(self.asked, edges),
             overlap_of=lambda: self.pair.overlap(pairs),
             size_curve=curve,
+            _edges_among=self.edges_among,
         )
         if renamed := self._on_renaming(pairs):
             return replace(found, advice=f"{found.advice or ''} {renamed}".lstrip())

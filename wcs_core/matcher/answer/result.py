@@ -1,20 +1,21 @@
 """The one exit: every answer is checked here against what was asked."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from wcs_core.matcher.answer.advice import advice_on
+from wcs_core.matcher.answer.advice import advice_on, is_ambiguous
+from wcs_core.matcher.answer.arguments import Arguments, Names, checked_arguments
 from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.model.stop_reasons import INTERRUPTED, OPTIMAL
 from wcs_core.matcher.solvers.base import INTERRUPTION, Solution
-from wcs_core.support.arrays import IntArray
+from wcs_core.support.arrays import FloatArray, IntArray
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-    from wcs_core.matcher.answer.arguments import Arguments
 
 # F's edge term and label term, for some pairs.
 Terms = Callable[[IntArray], tuple[float, float]]
@@ -28,12 +29,12 @@ class Solved(NamedTuple):
 
 
 def checked_matching(
-    asked: "Arguments",
+    asked: Arguments,
     solution: Solution,
     terms_of: Terms,
     alpha: float,
     needs_confidence: bool,
-    kind: type[Matching] = Matching,
+    kind: Callable[..., Matching] = Matching,
     *,
     why_empty: str,
     overlap_of: Callable[[], float],
@@ -62,9 +63,14 @@ def checked_matching(
     if confidence is not None:
         confidence = np.minimum(confidence[order], 1.0)
         confidence.flags.writeable = False
+    doubts = {
+        "advice": advice_on(asked, solution, why_empty),
+        "is_ambiguous": is_ambiguous(asked, solution),
+        "contradicted": _named(asked, solution.doubts.contradicted),
+    }
     return kind(
         pairs=pairs,
-        named_pairs=tuple((asked.names_g[i], asked.names_h[j]) for i, j in pairs.tolist()),
+        named_pairs=_named(asked, pairs.tolist()),
         unmatched_g=_left_out(asked.names_g, pairs[:, 0]),
         unmatched_h=_left_out(asked.names_h, pairs[:, 1]),
         objective=edges + labels,
@@ -74,24 +80,46 @@ def checked_matching(
         stop_reason=solution.stop_reason,
         confidence=confidence,
         candidates=_candidates(asked, solution),
-        advice=advice_on(asked, solution, why_empty),
         overlap=overlap_of(),
-        **attributes,
+        **doubts | attributes,
     )
 
 
-def _candidates(asked: "Arguments", solution: Solution) -> "csr_array | None":
+def restated(
+    found: Matching,
+    names: tuple[Names, Names],
+    solution: Solution,
+    terms: tuple[float, float],
+    **attributes: Any,
+) -> Matching:
+    """`found` with the pairs and confidences of `solution`, which are checked like any others."""
+    kept = {
+        name: getattr(found, name) for name in ("method", "advice", "is_ambiguous", "contradicted")
+    }
+    matching: Matching = checked_matching(
+        checked_arguments(*names, None, "auto"),
+        solution._replace(is_proved=found.stop_reason == OPTIMAL),
+        lambda _: terms,
+        1.0,
+        True,
+        partial(replace, found),
+        why_empty="",
+        overlap_of=lambda: found.overlap,
+        **kept | attributes,
+    )
+    return matching
+
+
+def _candidates(asked: Arguments, solution: Solution) -> "csr_array | None":
     """A solver that has weighed no other pairs has only its own as candidates."""
-    if solution.confidence is None:
-        return None
-    if solution.candidates is not None:
+    if solution.candidates is not None or solution.confidence is None:
         return solution.candidates
     from scipy.sparse import csr_array
 
     return csr_array((solution.confidence, tuple(solution.pairs.T)), asked.cost.shape)
 
 
-def _faults(asked: "Arguments", solution: Solution, needs_confidence: bool) -> Iterator[str]:
+def _faults(asked: Arguments, solution: Solution, needs_confidence: bool) -> Iterator[str]:
     pairs, confidence = solution.pairs, solution.confidence
     if asked.size is not None and len(pairs) != asked.size:
         yield f"has {len(pairs)} pairs, where {asked.size} were asked for"
@@ -106,8 +134,21 @@ def _faults(asked: "Arguments", solution: Solution, needs_confidence: bool) -> I
     if confidence is None:
         if needs_confidence:
             yield "has no confidences"
-    elif len(confidence) != len(pairs) or not ((confidence >= 0) & (confidence < 1 + 1e-9)).all():
+    elif len(confidence) != len(pairs) or not _are_chances(confidence):
         yield "has confidences that are not one chance for each pair"
+    table = solution.candidates
+    if table is not None and (table.shape != asked.cost.shape or not _are_chances(table.data)):
+        yield "has candidates that are not an M×N table of chances"
+
+
+def _are_chances(values: FloatArray) -> bool:
+    return bool(((values >= 0) & (values < 1 + 1e-9)).all())
+
+
+def _named(
+    asked: Arguments, pairs: Iterable[Sequence[int]]
+) -> tuple[tuple[Hashable, Hashable], ...]:
+    return tuple((asked.names_g[i], asked.names_h[j]) for i, j in pairs)
 
 
 def _left_out(names: Sequence[Hashable], matched: IntArray) -> tuple[Hashable, ...]:

@@ -1,10 +1,13 @@
-"""The flags of `wcs match` as one record, with the checks that need no file to be read."""
+"""The flags of `wcs match`, with the checks that need no file to be read."""
 
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
+import typer
+
+from wcs_core.matcher.command.delivery import STANDARD_OUTPUT
 from wcs_core.matcher.pose.read_graph import DECIMAL_MARKS, FORMATS
 from wcs_core.matcher.read.contents import ReadOptions
 from wcs_core.matcher.read.packing import split_part
@@ -15,50 +18,134 @@ PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _KEYWORDS = {"true": True, "false": False, "none": None}
 
 
+_FILE = "A graph (a table, an array, GraphML, GML, Pajek, ...), a list of points or an image."
+
+
+def _flag(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+
+
 @dataclass(frozen=True)
 class MatchFlags:
-    """One field a flag; `wcs match --help` describes them."""
+    """A field for each flag, in the order of the help."""
 
-    g: str
-    h: str
-    more: list[str] | None
-    size: str
-    method: str
-    top: int | None
-    min_difference: int | None
-    fixed: list[str] | None
-    related: bool | None
-    seed: int
-    time_limit: float | None
-    option: list[str] | None
-    cost: str | None
-    similarity: str | None
-    labels: list[str] | None
-    label: list[str] | None
-    edge_label: list[str] | None
-    alpha: float | None
-    json: bool
-    output: Path | None
-    confidence: bool
-    candidates: int | None
-    min_confidence: float | None
-    plot: Path | None
-    quiet: bool
-    verbose: bool
-    points: list[str] | None
-    keypoints: int | None
-    model: str | None
-    scale: float | None
-    mirror: bool | None
-    format: str | None
-    columns: list[str] | None
-    names: str | None
-    header: bool | None
-    directed: bool | None
-    duplicates: str | None
-    weight: str | None
-    decimal: str | None
-    encoding: str | None
+    g: Annotated[str, typer.Argument(metavar="G", help=_FILE)]
+    h: Annotated[str, typer.Argument(metavar="H", help="The other one. Either may be the larger.")]
+    more: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[MORE]...", help="Further inputs, to find groups across all."),
+    ] = None
+    size: Annotated[str, _flag("The number of pairs, or auto (the default).", "L")] = "auto"
+    method: Annotated[
+        str,
+        _flag(
+            "search (default), lifted, rlx1, rlx2, rlx1f, rlx2f, piw, sm, ga, pgm, hgm or epf.",
+            "NAME",
+        ),
+    ] = "search"
+    top: Annotated[int | None, _flag("Find the K best distinct matchings.", "K")] = None
+    min_difference: Annotated[
+        int | None, _flag("With --top: how many pairs must differ (default 1).", "N")
+    ] = None
+    fixed: Annotated[
+        list[str] | None, _flag("A pair to keep, as a=b, or a file of pairs. Repeatable.", "PAIR")
+    ] = None
+    related: Annotated[
+        bool | None,
+        _flag(
+            "The inputs do correspond: skip the test against chance.",
+            None,
+            "--related/--no-related",
+        ),
+    ] = None
+    seed: Annotated[int, _flag("The random seed (default 0).", "N")] = 0
+    time_limit: Annotated[float | None, _flag("Keep improving for this long.", "SECONDS")] = None
+    option: Annotated[
+        list[str] | None, _flag("One of the method's own settings. Repeatable.", "KEY=VALUE")
+    ] = None
+    cost: Annotated[str | None, _flag("The cost of each pair; inf forbids it.", "FILE")] = None
+    similarity: Annotated[
+        str | None, _flag("Like --cost, for a score where higher is better.", "FILE")
+    ] = None
+    labels: Annotated[
+        list[str] | None, _flag("The labels of each input's nodes.", "FILE FILE...")
+    ] = None
+    label: Annotated[
+        list[str] | None, _flag("A node attribute or column that is a label. Repeatable.", "NAME")
+    ] = None
+    edge_label: Annotated[
+        list[str] | None,
+        _flag("An edge attribute or column: a kind, or a further weight. Repeatable.", "NAME"),
+    ] = None
+    alpha: Annotated[
+        float | None, _flag("The share of edges against labels (default 0.5 with labels).", "0..1")
+    ] = None
+    json: Annotated[bool, _flag("Print JSON instead of the summary.", None, "--json")] = False
+    output: Annotated[
+        Path | None, _flag("Write the pairs as CSV; - prints them.", "FILE", "--output", "-o")
+    ] = None
+    edges: Annotated[
+        Path | None,
+        _flag("Write as CSV the edges between matched nodes, and which graphs have each.", "FILE"),
+    ] = None
+    confidence: Annotated[
+        bool, _flag("Add to the CSV the chance that each pair is right.", None, "--confidence")
+    ] = False
+    candidates: Annotated[
+        int | None, _flag("Give each node's K likeliest partners, with their chances.", "K")
+    ] = None
+    min_confidence: Annotated[
+        float | None, _flag("Keep only the pairs with at least this chance, 0 to 1.", "P")
+    ] = None
+    plot: Annotated[Path | None, _flag("Draw the matches, as PNG, PDF, SVG or JPEG.", "FILE")] = (
+        None
+    )
+    quiet: Annotated[bool, _flag("Show no progress.", None, "--quiet", "-q")] = False
+    verbose: Annotated[
+        bool, _flag("Show the plan, and what each stage found.", None, "--verbose", "-v")
+    ] = False
+    points: Annotated[
+        list[str] | None, _flag("Images: your own points in each.", "FILE FILE...")
+    ] = None
+    keypoints: Annotated[
+        int | None, _flag("Images: the most keypoints to match (default: all).", "N")
+    ] = None
+    model: Annotated[
+        str | None, _flag("Images and points: auto (default), invariant, upright or paper.", "NAME")
+    ] = None
+    scale: Annotated[
+        float | None, _flag("Points: H's size over G's (default: estimated).", "RATIO")
+    ] = None
+    mirror: Annotated[
+        bool | None,
+        _flag(
+            "Points: whether H may be a mirror image (default: yes).", None, "--mirror/--no-mirror"
+        ),
+    ] = None
+    format: Annotated[
+        str | None,
+        _flag("edges, matrix, points, sif or adjlist; or one each: edges,matrix.", "KIND"),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        _flag("The ends and weight, or the coordinates. Twice: one for each file.", "A,B[,C]"),
+    ] = None
+    names: Annotated[
+        str | None, _flag("The attribute or column that names the nodes.", "ATTRIBUTE")
+    ] = None
+    header: Annotated[
+        bool | None,
+        _flag("Whether G's and H's tables have a header.", None, "--header/--no-header"),
+    ] = None
+    directed: Annotated[
+        bool | None, _flag("Whether edges have a direction.", None, "--directed/--undirected")
+    ] = None
+    duplicates: Annotated[
+        Literal["sum", "mean", "min", "max"] | None, _flag("Merge parallel edges in this way.")
+    ] = None
+    weight: Annotated[str | None, _flag("The column or attribute with the weights.", "NAME")] = None
+    decimal: Annotated[Literal["point", "comma"] | None, _flag("The decimal mark.")] = None
+    encoding: Annotated[str | None, _flag("The text encoding, such as gbk.", "NAME")] = None
 
     def __post_init__(self) -> None:
         find_method(self.method)
@@ -78,8 +165,16 @@ class MatchFlags:
             self.refuse("cannot be combined with --cost", "similarity", "labels", "label")
         if self.similarity is not None:
             self.refuse("cannot be combined with --similarity", "labels", "label")
-        if self.json and self.prints_csv:
-            raise InputError("--json and --output - both print their result; choose one.")
+        printing = ["--json"] * self.json
+        printing += [f"{flag} -" for flag, path in self._outputs.items() if path == STANDARD_OUTPUT]
+        if len(printing) > 1:
+            raise InputError(
+                f"{printing[0]} and {printing[1]} both print their result; choose one."
+            )
+        if self.more:
+            self.refuse(
+                "applies only to two inputs", "top", "candidates", "cost", "similarity", "edges"
+            )
         if self.plot and self.plot.suffix.lower() not in PLOT_SUFFIXES:
             raise InputError(f"--plot needs a file ending in one of {', '.join(PLOT_SUFFIXES)}.")
         for flag, files in (("--points", self.points), ("--labels", self.labels)):
@@ -95,8 +190,13 @@ class MatchFlags:
         return self.g, self.h, *(self.more or ())
 
     @property
-    def prints_csv(self) -> bool:
-        return str(self.output) == "-"
+    def prints_summary(self) -> bool:
+        return not self.json and STANDARD_OUTPUT not in self._outputs.values()
+
+    @property
+    def _outputs(self) -> dict[str, Path]:
+        paths = {"--output": self.output, "--edges": self.edges, "--plot": self.plot}
+        return {flag: path for flag, path in paths.items() if path}
 
     def refuse(self, reason: str, *fields: str) -> None:
         """Refuse flags that would otherwise be ignored."""
@@ -159,11 +259,12 @@ class MatchFlags:
         arguments = [*self.inputs, self.cost, self.similarity]
         arguments += [*(self.labels or ()), *(self.points or ())]
         inputs = [split_part(name)[0] for name in [*arguments, *(self.fixed or ())] if name]
-        if self.plot and self.output and self.plot.resolve() == self.output.resolve():
-            raise InputError("--output and --plot name the same file.")
-        for flag, path in (("--output", self.output), ("--plot", self.plot)):
-            if path is None or str(path) == "-":
+        taken: dict[Path, str] = {}
+        for flag, path in self._outputs.items():
+            if path == STANDARD_OUTPUT:
                 continue
+            if (first := taken.setdefault(path.resolve(), flag)) != flag:
+                raise InputError(f"{first} and {flag} name the same file.")
             if path.is_dir():
                 raise InputError(f"{flag} needs a file, but {path} is a folder.")
             if not path.parent.is_dir():

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wcs_core.matcher.command.match_flags import MatchFlags
+from wcs_core.matcher.pose.choosing import Unused
 from wcs_core.matcher.pose.posing import Posed, pose, unused_in_words
 from wcs_core.matcher.pose.read_graph import read_graph
 from wcs_core.matcher.read.images import is_image, read_image
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from wcs_core.matcher.geometry.posed import PosedPoints
 
 logger = logging.getLogger(__name__)
+
+_OF_EDGES = ("directed", "duplicates", "weight", "edge_label", "edges")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,37 +44,74 @@ class Inputs:
         return (self.geometry.g, self.geometry.h) if self.geometry else None
 
 
-def read_inputs(flags: MatchFlags) -> Inputs:
-    """Read two graphs, two point lists or two images, with whatever goes with them."""
-    images = [is_image(Path(name)) for name in (flags.g, flags.h)]
-    if all(images):
-        return _from_images(flags)
-    flags.refuse("applies only to two images", "points", "keypoints")
-    if any(images):
-        read_graph([flags.g, flags.h][images.index(False)], **flags.reading(0))
+def read_sides(flags: MatchFlags) -> tuple[list[Nodes], list[ByteArray]]:
+    """Any number of graphs, point lists or images. An image has nodes only with --points."""
+    are_images = [is_image(Path(name)) for name in flags.inputs]
+    if all(are_images):
+        return _marked_points(flags), [read_image(name) for name in flags.inputs]
+    flags.refuse("applies only to images", "points", "keypoints")
+    if any(are_images):
+        read_graph(flags.inputs[are_images.index(False)], **flags.reading(0))
         raise InputError("An image can be matched only with another image.")
-    g, h = read_each((flags.g, flags.h), flags)
-    if not (g.is_graph or h.is_graph):
-        flags.refuse("does not apply to points", "directed", "duplicates", "weight", "edge_label")
-    posed = _posed(flags, g, h)
-    if g.is_graph:
+    sides = _read_each(flags.inputs, flags)
+    for other in sides:
+        if other.is_graph != sides[0].is_graph:
+            pose(sides[0], other)
+    if sides[0].is_graph:
         flags.refuse("applies only to points and images", "model", "scale")
         flags.refuse("applies only to points", "mirror")
+    else:
+        flags.refuse("does not apply to points, which have no edges", *_OF_EDGES)
+    return sides, []
+
+
+def read_inputs(flags: MatchFlags) -> Inputs:
+    """Two inputs, posed with whatever goes with them."""
+    sides, images = read_sides(flags)
+    if images:
+        return _posed_images(flags, sides, images)
+    posed = _posed(flags, *sides)
+    if posed.g.is_graph:
         return Inputs(posed)
     from wcs_core.matcher.geometry.points import pose_points
 
-    mirror = flags.mirror is not False
+    g, h, mirror = posed.g, posed.h, flags.mirror is not False
     return Inputs(
         posed, pose_points(g.points, h.points, posed.cost, flags.model, flags.scale, mirror)
     )
 
 
-def read_each(names: Sequence[str], flags: MatchFlags, **changes: Any) -> list[Nodes]:
+def note_unused(unused: Sequence[Unused]) -> None:
+    noted = [one for one in unused if one.could_matter or one.part == "edge"]
+    for sentence in unused_in_words(noted, as_flags=True):
+        logger.warning("%s", sentence)
+
+
+def as_image(nodes: Nodes, image: ByteArray) -> Nodes:
+    return replace(nodes, kind=f"image of {image.shape[1]}x{image.shape[0]} pixels")
+
+
+def _read_each(names: Sequence[str], flags: MatchFlags, **changes: Any) -> list[Nodes]:
     """Read files as the flags say, and refuse a flag that applies to none of them."""
     read = [read_graph(name, **flags.reading(side) | changes) for side, name in enumerate(names)]
     unused = [flag for flag in ("columns", "names") if all(flag not in one.takes for one in read)]
     flags.refuse(f"does not apply to these files ({', '.join(one.kind for one in read)})", *unused)
     return read
+
+
+def _marked_points(flags: MatchFlags) -> list[Nodes]:
+    unused = ("cost", "similarity", "labels", "label", "scale", "mirror", "format")
+    flags.refuse("does not apply to images", *unused, *_OF_EDGES)
+    if not flags.points:
+        flags.refuse("needs --points, since detected keypoints have no names yet", "fixed")
+        flags.refuse("needs --points", "columns", "names")
+        return []
+    flags.refuse("cannot be combined with --points", "keypoints")
+    sides = _read_each(flags.points, flags, format="points")
+    for name, nodes in zip(flags.points, sides, strict=True):
+        if nodes.points is None:
+            raise InputError(f"--points needs lists of points, but {name} is {nodes.kind}.")
+    return [replace(nodes, weights=None, edges=None) for nodes in sides]
 
 
 def _posed(flags: MatchFlags, g: Nodes, h: Nodes) -> Posed:
@@ -85,33 +125,18 @@ def _posed(flags: MatchFlags, g: Nodes, h: Nodes) -> Posed:
         layered=flags.method == "search",
         options=flags.side_file_options(),
     )
-    noted = [one for one in posed.unused if one.could_matter or one.part == "edge"]
-    for sentence in unused_in_words(noted, as_flags=True):
-        logger.warning("%s", sentence)
+    note_unused(posed.unused)
     return posed
 
 
-def _from_images(flags: MatchFlags) -> Inputs:
+def _posed_images(flags: MatchFlags, sides: Sequence[Nodes], images: list[ByteArray]) -> Inputs:
     from wcs_core.matcher.geometry.photographs import pose_images
 
-    unused = ("cost", "labels", "label", "scale", "format", "directed", "duplicates", "weight")
-    flags.refuse("does not apply to images", "similarity", "edge_label", "mirror", *unused)
-    images = [read_image(name) for name in (flags.g, flags.h)]
-    if flags.points:
-        flags.refuse("cannot be combined with --points", "keypoints")
-        g, h = read_each(flags.points, flags, format="points")
-        for name, nodes in zip(flags.points, (g, h), strict=True):
-            if nodes.points is None:
-                raise InputError(f"--points needs lists of points, but {name} is {nodes.kind}.")
-        posed = _posed(flags, *(replace(nodes, weights=None, edges=None) for nodes in (g, h)))
-        geometry = pose_images(images, g.points, h.points, None, flags.model)
+    if sides:
+        posed = _posed(flags, *sides)
+        geometry = pose_images(images, posed.g.points, posed.h.points, None, flags.model)
     else:
-        flags.refuse("needs --points, since detected keypoints have no names yet", "fixed")
-        flags.refuse("needs --points", "columns", "names")
         geometry = pose_images(images, None, None, flags.keypoints, flags.model)
         posed = pose(*(Nodes("", range(len(xy)), points=xy) for xy in (geometry.g, geometry.h)))
-    g, h = (
-        replace(nodes, kind=f"image of {image.shape[1]}x{image.shape[0]} pixels")
-        for nodes, image in zip((posed.g, posed.h), images, strict=True)
-    )
+    g, h = map(as_image, (posed.g, posed.h), images)
     return Inputs(replace(posed, g=g, h=h), geometry, images)

@@ -1,12 +1,9 @@
 """Carry out `wcs match` on three or more inputs."""
 
-import csv
-import io
 import json
 import logging
 import textwrap
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,24 +11,21 @@ from typing import Any
 import numpy as np
 
 from wcs_core.matcher.api import match
+from wcs_core.matcher.command.delivery import deliver, save
 from wcs_core.matcher.command.interruption import stopping_at_ctrl_c
 from wcs_core.matcher.command.match_flags import MatchFlags, typed
-from wcs_core.matcher.command.match_inputs import read_each
+from wcs_core.matcher.command.match_inputs import as_image, note_unused, read_sides
 from wcs_core.matcher.command.match_output import describe
-from wcs_core.matcher.command.match_run import print_result, save
 from wcs_core.matcher.command.progress import showing_progress
 from wcs_core.matcher.command.quality import percent
-from wcs_core.matcher.many.api import match_many
+from wcs_core.matcher.command.tables import groups_table
+from wcs_core.matcher.many.api import grouped
+from wcs_core.matcher.many.collection import collected
 from wcs_core.matcher.many.grouping import Grouping
 from wcs_core.matcher.model.problem import SURE
-from wcs_core.matcher.pose.choosing import weigh
-from wcs_core.matcher.pose.posing import pose, unused_in_words
 from wcs_core.matcher.read.groups import read_groups
-from wcs_core.matcher.read.images import is_image, read_image
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.pairs import as_text, needs_quotes
 from wcs_core.support.arrays import ByteArray
-from wcs_core.support.errors import InputError
 from wcs_core.support.terminal import printable
 
 logger = logging.getLogger(__name__)
@@ -40,28 +34,24 @@ _LISTED_GROUPS, _LISTED_ITEMS, _LINE_WIDTH = 20, 12, 100
 
 
 def run_match_many(flags: MatchFlags) -> None:
-    refused = ("top", "candidates", "cost", "similarity")
-    flags.refuse("applies only to two inputs", *refused)
-    titles = _titles(flags.inputs)
-    nodes, images, settings = _read(flags)
-    if flags.size != "auto":
-        settings["size"] = typed(flags.size.lower())
-    settings |= flags.solving() | {"related": flags.related}
-    fixed = read_groups(flags.fixed or (), nodes, titles, flags.side_file_options())
+    titles, (nodes, images) = _titles(flags.inputs), read_sides(flags)
+    collection = collected(
+        dict(zip(titles, images or nodes, strict=True)),
+        _function_for(nodes, images),
+        read_groups(flags.fixed or (), nodes, titles, flags.side_file_options()),
+        nodes if images and nodes else None,
+        _settings(flags),
+    )
+    if collection.kind == "graphs":
+        note_unused(collection.unused().unused)
     with stopping_at_ctrl_c():
-        with showing_progress(quiet=flags.quiet, verbose=flags.verbose), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*: left out ")  # already noted, with the flags
-            found = match_many(
-                dict(zip(titles, images or nodes, strict=True)),
-                fixed=fixed,
-                progress=False,
-                **settings,
-            )
+        with showing_progress(quiet=flags.quiet, verbose=flags.verbose):
+            found = grouped(collection, flags.related, flags.seed)
         if flags.min_confidence is not None:
             found = _at_least(found, flags.min_confidence)
         if not nodes:
             nodes = [Nodes("", range(len(xy)), points=xy) for xy in found.points if xy is not None]
-        _deliver(flags, found, weigh(nodes)[0] if nodes[0].is_graph else nodes, images)
+        _deliver(flags, found, collection.weighed() or nodes, images)
 
 
 def _titles(names: Sequence[str]) -> list[str]:
@@ -72,57 +62,25 @@ def _titles(names: Sequence[str]) -> list[str]:
     return [f"{name} ({number})" for number, name in enumerate(names, start=1)]
 
 
-def _read(flags: MatchFlags) -> tuple[list[Nodes], list[ByteArray], dict[str, Any]]:
-    """The nodes, unless they are to be detected; the pictures; and arguments of `match_many`."""
-    are_images = [is_image(Path(name)) for name in flags.inputs]
-    if all(are_images):
-        return _read_images(flags)
-    flags.refuse("applies only to images", "points", "keypoints")
-    if any(are_images):
-        read_each([flags.inputs[are_images.index(False)]], flags)
-        raise InputError("An image can be matched only with other images.")
-    nodes = read_each(flags.inputs, flags)
-    settings: dict[str, Any] = {"using": match}
+def _function_for(nodes: Sequence[Nodes], images: Sequence[ByteArray]) -> Callable[..., Any]:
+    if not images and nodes[0].is_graph:
+        return match
+    from wcs_core.matcher.geometry.api import match_images, match_points
+
+    return match_images if images else match_points
+
+
+def _settings(flags: MatchFlags) -> dict[str, Any]:
+    """The arguments for each couple."""
     if flags.labels:
         flags.refuse("cannot be combined with --labels for three or more inputs", "label")
-        settings["label"] = list(map(Path, flags.labels))
-    for first, second in zip(nodes, [*nodes[1:], nodes[0]], strict=True):
-        unused = pose(first, second, layered=flags.method == "search").unused
-        noted = [one for one in unused if one.could_matter or one.part == "edge"]
-        for sentence in unused_in_words(
-            [n for n in noted if n.source == first.source], as_flags=True
-        ):
-            logger.warning("%s", sentence)
-    if nodes[0].is_graph:
-        flags.refuse("applies only to points and images", "model", "scale", "mirror")
-        return nodes, [], settings
-    from wcs_core.matcher.geometry.api import match_points
-
-    flags.refuse("does not apply to points", "directed", "duplicates", "weight", "edge_label")
-    return nodes, [], settings | _given(flags, "model", "scale", "mirror") | {"using": match_points}
-
-
-def _read_images(flags: MatchFlags) -> tuple[list[Nodes], list[ByteArray], dict[str, Any]]:
-    from wcs_core.matcher.geometry.api import match_images
-
-    unused = ("labels", "label", "scale", "format", "directed", "duplicates", "weight")
-    flags.refuse("does not apply to images", "edge_label", "mirror", *unused)
-    nodes = []
-    if flags.points:
-        flags.refuse("cannot be combined with --points", "keypoints")
-        nodes = read_each(flags.points, flags, format="points")
-        nodes = [replace(one, weights=None, edges=None) for one in nodes]
-    else:
-        flags.refuse("needs --points", "fixed", "columns", "names")
-    settings = _given(flags, "model", "keypoints") | {
-        "using": match_images,
-        "points": nodes or None,
+    given = flags.solving() | {
+        "size": typed(flags.size.lower()),
+        "related": flags.related,
+        "label": [Path(name) for name in flags.labels] if flags.labels else None,
+        **{name: getattr(flags, name) for name in ("model", "scale", "mirror", "keypoints")},
     }
-    return nodes, [read_image(name) for name in flags.inputs], settings
-
-
-def _given(flags: MatchFlags, *names: str) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(flags, name)) is not None}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _at_least(found: Grouping, least: float) -> Grouping:
@@ -135,44 +93,19 @@ def _at_least(found: Grouping, least: float) -> Grouping:
 def _deliver(
     flags: MatchFlags, found: Grouping, nodes: Sequence[Nodes], images: Sequence[ByteArray]
 ) -> None:
-    """Print the result before writing files, so that a full disk does not lose it."""
-    if flags.prints_csv:
-        print_result(_as_csv(flags, found, bool(images)), encoding="utf-8")
-    else:
-        print_result(_as_json(found, nodes) if flags.json else _summary(found, nodes, images))
-    if found.advice and (flags.json or flags.prints_csv):
+    if found.advice and not flags.prints_summary:
         logger.warning("%s", found.advice)
-    if flags.output and not flags.prints_csv:
-        save(flags.output, lambda file: file.write(_as_csv(flags, found, bool(images)).encode()))
+    deliver(
+        lambda: _as_json(found, nodes) if flags.json else _summary(found, nodes, images),
+        (flags.output, lambda: groups_table(flags, found, bool(images) and not flags.points)),
+    )
     if flags.plot:
-        from wcs_core.matcher.command.drawing.groups import (
-            draw_groups,  # Matplotlib is slow to import
-        )
+        from wcs_core.matcher.command.drawing.groups import draw_groups
 
         kind = flags.plot.suffix[1:].lower()
         save(
             flags.plot, lambda file: draw_groups(file, kind, found, nodes, images, _headline(found))
         )
-
-
-def _as_csv(flags: MatchFlags, found: Grouping, are_images: bool) -> str:
-    """A column for each input. Detected keypoints have no names, so their places follow."""
-    header = [as_text(str(key)) for key in found.keys]
-    rows = [["" if n is None else as_text(str(n)) for n in group] for group in found.named_groups]
-    more = {"confidence": found.confidence} if flags.confidence else {}
-    if are_images and not flags.points and rows:
-        places = [np.vstack([xy, [0, 0]]) for xy in found.points if xy is not None]
-        x, y = np.array([xy[own] for xy, own in zip(places, found.groups.T, strict=True)]).T
-        more = {"x": x, "y": y} | more
-    for row, group, *values in zip(rows, found.groups, *more.values(), strict=True):
-        row += [
-            f"{v:.6g}" * bool(n >= 0) for one in values for v, n in zip(one, group, strict=True)
-        ]
-    text = io.StringIO()
-    quoting: Any = csv.QUOTE_ALL if any(map(needs_quotes, [header, *rows])) else csv.QUOTE_MINIMAL
-    writer = csv.writer(text, lineterminator="\n", quoting=quoting)
-    writer.writerows([[*header, *(f"{title} {name}" for name in more for title in header)], *rows])
-    return text.getvalue()
 
 
 def _as_json(found: Grouping, nodes: Sequence[Nodes]) -> str:
@@ -207,12 +140,11 @@ def _headline(found: Grouping) -> str:
 def _summary(found: Grouping, nodes: Sequence[Nodes], images: Sequence[ByteArray]) -> str:
     """Say how each file was read, so that a wrong reading shows, then list the groups."""
     if images:
-        kinds = (f"image of {image.shape[1]}x{image.shape[0]} pixels" for image in images)
-        nodes = [replace(one, kind=kind) for one, kind in zip(nodes, kinds, strict=True)]
-    grouped = (found.groups >= 0).sum(axis=0)
+        nodes = list(map(as_image, nodes, images))
+    members = (found.groups >= 0).sum(axis=0)
     lines = [
         f"{title} ({describe(one)}): {count:,} in groups"
-        for title, one, count in zip(found.keys, nodes, grouped, strict=True)
+        for title, one, count in zip(found.keys, nodes, members, strict=True)
     ]
     lines += ["", _headline(found)]
     lines += textwrap.wrap(found.advice or "", _LINE_WIDTH, break_on_hyphens=False)

@@ -1,20 +1,22 @@
-"""What `wcs match` prints: a summary for people, or JSON and CSV for programs."""
+"""What `wcs match` prints: a summary for people, or JSON for programs."""
 
 import json
 import textwrap
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from rich.cells import cell_len
 
+from wcs_core.matcher.answer.edges import is_directed
+from wcs_core.matcher.command.candidates import Candidates
 from wcs_core.matcher.command.match_flags import MatchFlags
 from wcs_core.matcher.command.match_inputs import Inputs
-from wcs_core.matcher.command.quality import is_directed, percent
+from wcs_core.matcher.command.quality import percent
 from wcs_core.matcher.command.review import Review
 from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.pairs import pairs_csv
+from wcs_core.support.arrays import IntArray
 from wcs_core.support.terminal import printable
 
 # A result of more pairs than the first number is shown by a sample of the second.
@@ -46,27 +48,6 @@ def as_json(inputs: Inputs, reviews: Sequence[Review]) -> str:
     return json.dumps(best | {"alternatives": others}, allow_nan=False) + "\n"
 
 
-def as_csv(flags: MatchFlags, inputs: Inputs, reviews: Sequence[Review]) -> str:
-    """A row for each pair of each matching, or else for each candidate."""
-    more: dict[str, Sequence[object]] = {}
-    if candidates := reviews[0].candidates:
-        more["rank"] = candidates.ranks.tolist()
-        more["confidence"] = [f"{chance:.4g}" for chance in candidates.chances]
-        more["matched"] = candidates.is_matched.tolist()
-        return pairs_csv(candidates.pairs.tolist(), inputs.g, inputs.h, more)
-    matchings = [review.matching for review in reviews]
-    if flags.top is not None:
-        more["rank"] = [rank for rank, one in enumerate(matchings, 1) for _ in one.pairs]
-    if flags.confidence:
-        more["confidence"] = [
-            "" if one.confidence is None else f"{one.confidence[row]:.4g}"
-            for one in matchings
-            for row in range(one.size)
-        ]
-    pairs = [pair for one in matchings for pair in one.pairs.tolist()]
-    return pairs_csv(pairs, inputs.g, inputs.h, more)
-
-
 def geometry_notes(inputs: Inputs, matching: Matching) -> list[str]:
     if inputs.geometry is None:
         return []
@@ -76,15 +57,15 @@ def geometry_notes(inputs: Inputs, matching: Matching) -> list[str]:
 
 
 def _record(inputs: Inputs, review: Review) -> dict[str, Any]:
-    g, h, matching = inputs.g, inputs.h, review.matching
+    matching = review.matching
     record = {
-        "pairs": [[g.names[i], h.names[j]] for i, j in matching.pairs.tolist()],
+        "pairs": matching.named_pairs,
         "size": matching.size,
         "objective": matching.objective,
         "edge_term": matching.edge_term,
         "label_term": matching.label_term,
-        "unmatched_g": _unmatched(g, matching, 0),
-        "unmatched_h": _unmatched(h, matching, 1),
+        "unmatched_g": matching.unmatched_g,
+        "unmatched_h": matching.unmatched_h,
         "method": matching.method,
         "iterations": matching.iterations,
         "stop_reason": matching.stop_reason,
@@ -108,14 +89,10 @@ def summary(flags: MatchFlags, inputs: Inputs, reviews: Sequence[Review]) -> str
         lines += ["", _headline(review, inputs, f"{rank}. " if flags.top else "")]
         lines += review.sentences
         lines += textwrap.wrap(review.advice or "", _LINE_WIDTH, break_on_hyphens=False)
-        if not review.matching.size:
-            continue
-        lines += _pair_lines(inputs, review)
-        for side, (nodes, graph) in enumerate([(inputs.g, "G"), (inputs.h, "H")]):
-            if left := _unmatched(nodes, review.matching, side):
-                names = ", ".join(map(str, left[:_LISTED_UNMATCHED]))
-                more = len(left) - _LISTED_UNMATCHED
-                lines.append(f"Unmatched in {graph}: {names}{f' and {more:,} more' * (more > 0)}")
+        if review.matching.size:
+            lines += [*_pair_lines(inputs, review), *_unmatched_lines(review.matching)]
+        if review.candidates:
+            lines += _guess_lines(inputs, review.matching, review.candidates)
     return "".join(printable(line) + "\n" for line in lines)
 
 
@@ -161,15 +138,40 @@ def _pair_lines(inputs: Inputs, review: Review) -> list[str]:
     if candidates:
         for line, node in enumerate(matching.pairs[listed, 0]):
             others = np.flatnonzero((candidates.pairs[:, 0] == node) & (candidates.is_matched == 0))
-            names = (
-                f"{_node(inputs.h, candidates.pairs[n, 1])} {percent(candidates.chances[n])}"
-                for n in others
-            )
-            right[line] += f"  or {', '.join(names)}" * bool(len(others))
+            right[line] += f"  or {_partners(inputs, candidates, others)}" * bool(len(others))
     lines = [f"  {one}  ->  {other}" for one, other in zip(_padded(left), right, strict=True)]
     if more := matching.size - len(listed):
         lines.append(f"  and {more:,} more; --output or --json gives them all")
     return lines
+
+
+def _unmatched_lines(matching: Matching) -> Iterator[str]:
+    for graph, left in (("G", matching.unmatched_g), ("H", matching.unmatched_h)):
+        if left:
+            names = ", ".join(map(str, left[:_LISTED_UNMATCHED]))
+            more = len(left) - _LISTED_UNMATCHED
+            yield f"Unmatched in {graph}: {names}{f' and {more:,} more' * (more > 0)}"
+
+
+def _guess_lines(inputs: Inputs, matching: Matching, candidates: Candidates) -> Iterator[str]:
+    """The candidates of unmatched nodes, from the node with the likeliest one."""
+    nodes = candidates.pairs[:, 0]
+    firsts = np.flatnonzero((candidates.ranks == 1) & ~np.isin(nodes, matching.pairs[:, 0]))
+    if not len(firsts):
+        return
+    listed = nodes[firsts[np.argsort(-candidates.chances[firsts], kind="stable")]][:_SAMPLED_PAIRS]
+    yield "Best guesses for the unmatched nodes of G:"
+    for node, name in zip(listed, _padded([_node(inputs.g, row) for row in listed]), strict=True):
+        yield f"  {name}  ->  {_partners(inputs, candidates, np.flatnonzero(nodes == node))}"
+    if more := len(firsts) - len(listed):
+        yield f"  and {more:,} more; --output or --json gives them all"
+
+
+def _partners(inputs: Inputs, candidates: Candidates, rows: IntArray) -> str:
+    return ", ".join(
+        f"{_node(inputs.h, candidates.pairs[row, 1])} {percent(candidates.chances[row])}"
+        for row in rows
+    )
 
 
 def _padded(names: list[str]) -> list[str]:
@@ -182,8 +184,3 @@ def _node(nodes: Nodes, row: int) -> str:
     if nodes.weights is not None or nodes.points is None:
         return name
     return f"{name} ({', '.join(f'{value:.5g}' for value in nodes.points[row])})"
-
-
-def _unmatched(nodes: Nodes, matching: Matching, side: int) -> list[Hashable]:
-    taken = set(matching.pairs[:, side].tolist())
-    return [name for row, name in enumerate(nodes.names) if row not in taken]

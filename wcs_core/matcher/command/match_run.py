@@ -1,22 +1,19 @@
 """Carry out `wcs match`: read, solve, then print and write."""
 
-import io
 import logging
-import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from wcs_core.matcher.answer.result import Solved
 from wcs_core.matcher.api import solve_graphs
+from wcs_core.matcher.command.delivery import deliver, save
 from wcs_core.matcher.command.interruption import stopping_at_ctrl_c
 from wcs_core.matcher.command.match_flags import MatchFlags, typed
 from wcs_core.matcher.command.match_inputs import Inputs, read_inputs
-from wcs_core.matcher.command.match_output import as_csv, as_json, geometry_notes, summary
+from wcs_core.matcher.command.match_output import as_json, geometry_notes, summary
 from wcs_core.matcher.command.progress import showing_progress
 from wcs_core.matcher.command.review import Review, review, why_no_confidence
-from wcs_core.support.atomic import replacing
-from wcs_core.support.errors import InputError
+from wcs_core.matcher.command.tables import edges_table, pairs_table
 
 logger = logging.getLogger(__name__)
 
@@ -38,15 +35,13 @@ def run_match(flags: MatchFlags) -> None:
 
 
 def _deliver(flags: MatchFlags, inputs: Inputs, reviews: list[Review]) -> None:
-    """Print the result before writing files, so that a full disk does not lose it."""
-    if flags.prints_csv:
-        print_result(as_csv(flags, inputs, reviews), encoding="utf-8")
-    else:
-        print_result(as_json(inputs, reviews) if flags.json else summary(flags, inputs, reviews))
-    if flags.output and not flags.prints_csv:
-        save(flags.output, lambda file: file.write(as_csv(flags, inputs, reviews).encode()))
+    deliver(
+        lambda: as_json(inputs, reviews) if flags.json else summary(flags, inputs, reviews),
+        (flags.output, lambda: pairs_table(flags, inputs, reviews)),
+        (flags.edges, lambda: edges_table(flags, reviews)),
+    )
     if flags.plot:
-        from wcs_core.matcher.command.drawing import draw_matches  # Matplotlib is slow to import
+        from wcs_core.matcher.command.drawing.matches import draw_matches
 
         titles = Path(flags.g).name, Path(flags.h).name
         kind, sides = flags.plot.suffix[1:].lower(), (inputs.g, inputs.h)
@@ -60,7 +55,7 @@ def _deliver(flags: MatchFlags, inputs: Inputs, reviews: list[Review]) -> None:
 def _note_shortfalls(flags: MatchFlags, inputs: Inputs, reviews: list[Review]) -> None:
     best = reviews[0].matching
     # The summary gives the advice itself.
-    advice = reviews[0].advice if flags.json or flags.prints_csv else None
+    advice = None if flags.prints_summary else reviews[0].advice
     if not best.size:
         dropped = best.confidence is not None and flags.min_confidence is not None
         reason = "" if dropped else f": {best.stop_reason}"
@@ -88,19 +83,3 @@ def _solve(flags: MatchFlags, inputs: Inputs, settings: dict[str, Any]) -> Solve
 
     names = inputs.g.names, inputs.h.names
     return solve_points(inputs.geometry, size, names, fixed=inputs.posed.fixed, **settings)
-
-
-def print_result(text: str, encoding: str | None = None) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-    sys.stdout.write(text)
-    sys.stdout.flush()
-
-
-def save(path: Path, write: Callable[[BinaryIO], object]) -> None:
-    try:
-        is_stream = path.exists() and not path.is_file()  # a pipe or device is not to be replaced
-        with path.open("wb") if is_stream else replacing(path.resolve()) as file:
-            write(file)
-    except OSError as error:
-        raise InputError(f"{path} could not be written: {error.strerror}.") from error

@@ -4,14 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from wcs_core.matcher.answer.advice import AMBIGUOUS
-from wcs_core.matcher.model.problem import SURE, Matching
-from wcs_core.matcher.pose.edge_layers import layers_of
-from wcs_core.matcher.read.matrices import NamedGraph
-from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.support.arrays import BoolArray, IntArray
+from wcs_core.matcher.model.problem import SURE, Matching, compared_edges
+from wcs_core.support.arrays import BoolArray
 
 # The least share of pairs that are expected to be right, for each verdict.
 _RELIABLE = 0.9
@@ -42,13 +37,6 @@ class Agreement:
         return self.shared == self.total and self.weight_gap == 0
 
 
-def is_directed(nodes: Nodes) -> bool:
-    if nodes.weights is None:
-        return False
-    different = nodes.weights != nodes.weights.T
-    return bool(different.sum())
-
-
 def is_sure(matching: Matching) -> BoolArray:
     """Which pairs are not in doubt; all of them where there is no confidence."""
     if matching.confidence is None:
@@ -56,25 +44,16 @@ def is_sure(matching: Matching) -> BoolArray:
     return matching.confidence >= SURE
 
 
-def compare_edges(g: Nodes, h: Nodes, pairs: IntArray) -> Agreement | None:
+def agreement_of(matching: Matching) -> Agreement | None:
     """None for points and images, which have no edges of their own."""
-    if g.weights is None or h.weights is None:
+    if (edges := compared_edges(matching)) is None:
         return None
-    if g.table or h.table:
-        graphs = NamedGraph(g.weights, g.names, g.table), NamedGraph(h.weights, h.names, h.table)
-        shared, only_g, only_h, gap, renamed = layers_of(*graphs).agreement(pairs)
-        return Agreement(shared, only_g, only_h, gap, bool(renamed))
-    a, b = (
-        sparse.csr_array(weights)[rows][:, rows]
-        for weights, rows in ((g.weights, pairs[:, 0]), (h.weights, pairs[:, 1]))
-    )
-    if not (is_directed(g) or is_directed(h)):
-        a, b = sparse.triu(a, format="csr"), sparse.triu(b, format="csr")
-    both = (a != 0).multiply(b != 0)
-    shared = int(both.count_nonzero())
-    gap, larger = (part.multiply(both).sum() for part in (abs(a - b), abs(a).maximum(abs(b))))
-    only_g, only_h = (int(side.count_nonzero()) - shared for side in (a, b))
-    return Agreement(shared, only_g, only_h, float(gap / larger) if shared else 0.0)
+    is_shared = edges.is_in.all(axis=0)
+    shared, (of_g, of_h) = int(is_shared.sum()), edges.values[:, is_shared]
+    only_g, only_h = (edges.is_in.sum(axis=1) - shared).tolist()
+    gap = abs(of_g - of_h).sum() / (np.maximum(abs(of_g), abs(of_h)).sum() or 1)
+    is_renamed = edges.kinds is not None and (edges.kinds[0] != edges.kinds[1])[is_shared].any()
+    return Agreement(shared, only_g, only_h, float(gap), bool(is_renamed))
 
 
 def describe(
@@ -90,7 +69,7 @@ def describe(
         expected = float(matching.confidence.sum())
         verdict = next(word for least, word in _VERDICTS if expected >= least * matching.size)
         has_twins = exact and proved and expected < _RELIABLE * matching.size
-        if has_twins or AMBIGUOUS in (matching.advice or ""):
+        if has_twins or matching.is_ambiguous:
             verdict = "Ambiguous, since other pairings fit as well"
         sentences.append(f"{verdict}: {_on_confidence(is_sure(matching), expected)}")
     if edges is not None:

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from wcs_core.matcher.answer.result import Terms
+from wcs_core.matcher.answer.result import Terms, restated
 from wcs_core.matcher.command.candidates import Candidates, best_candidates
 from wcs_core.matcher.command.match_flags import MatchFlags
 from wcs_core.matcher.command.match_inputs import Inputs
-from wcs_core.matcher.command.quality import Agreement, compare_edges, describe, percent
+from wcs_core.matcher.command.quality import Agreement, agreement_of, describe, percent
 from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.model.stop_reasons import OPTIMAL
+from wcs_core.matcher.solvers.base import Solution
 from wcs_core.support.arrays import BoolArray
 from wcs_core.support.errors import InputError
 
@@ -56,7 +55,7 @@ def review(
         candidates = best_candidates(matching, flags.candidates, flags.min_confidence or 0)
     if not matching.size:
         return Review(matching, None, [], advice, candidates)
-    edges, dropped = compare_edges(inputs.g, inputs.h, matching.pairs), found.size - matching.size
+    edges, dropped = agreement_of(matching), found.size - matching.size
     proved = best and not dropped and found.stop_reason == OPTIMAL
     sentences = describe(matching, edges, proved=proved, ignored=inputs.posed.ignored)
     if dropped:
@@ -83,27 +82,14 @@ def _keeping(inputs: Inputs, found: Matching, terms: Terms, kept: BoolArray) -> 
     if kept.all() or found.confidence is None:
         return found
     pairs, transform = found.pairs[kept], found.transform
-    edge_term, label_term = terms(pairs)
     if transform is not None:
         transform = replace(transform, residuals=transform.residuals[kept]) if kept.any() else None
-    left_g, left_h = (
-        tuple(
-            nodes.names[row]
-            for row in np.delete(np.arange(len(nodes.names)), pairs[:, side]).tolist()
-        )
-        for side, nodes in enumerate((inputs.g, inputs.h))
+    solution = Solution(
+        pairs,
+        found.iterations,
+        found.stop_reason,
+        found.confidence[kept],
+        candidates=found.candidates,
     )
-    return replace(
-        found,
-        pairs=pairs,
-        named_pairs=tuple(
-            pair for pair, stays in zip(found.named_pairs, kept, strict=True) if stays
-        ),
-        unmatched_g=left_g,
-        unmatched_h=left_h,
-        objective=edge_term + label_term,
-        edge_term=edge_term,
-        label_term=label_term,
-        confidence=found.confidence[kept],
-        transform=transform,
-    )
+    names = inputs.g.names, inputs.h.names
+    return restated(found, names, solution, terms(pairs), transform=transform)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from wcs_core.matcher.answer.advice import AMBIGUOUS, CONTRADICTED
+from wcs_core.matcher.answer.advice import AMBIGUOUS
 from wcs_core.matcher.many.collection import Collection
 from wcs_core.matcher.many.confidence import Standing
 from wcs_core.matcher.many.couples import Answer, Couple
@@ -22,26 +22,35 @@ def advice_on(
     answers: Mapping[Couple, Answer],
     groups: IntArray,
     standings: Sequence[Standing],
-) -> str | None:
+) -> tuple[str | None, bool]:
+    """The advice, and whether it says that the groups are ambiguous."""
     if INTERRUPTION.is_set():
         return (
             "It was stopped early. The groups rest on the couples that were begun, so an item "
             "that is alone may yet correspond to the others."
-        )
+        ), False
     titles = np.array([item.title for item in collection.items])
-    found = groups[len(collection.fixed) :]
+    found = groups.copy()
+    for rows, fixed in zip(found.T, collection.fixed_rows().T, strict=True):
+        rows[np.isin(rows, fixed)] = -1
+    # An item with hardly a node left to match is not alone for being unlike the others.
+    free = [len(one.confidence) for one in standings] - (collection.fixed_rows() >= 0).sum(axis=0)
+    has_free = (free >= FEW) | (found >= 0).any(axis=0) | (not collection.fixed)
+    rivals = _on_rivals(collection, titles, found, standings)
     sentences = [
-        _on_strangers(titles, found, bool(collection.fixed)),
-        _on_rivals(collection, titles, found, standings),
+        _on_strangers(titles[has_free], found[:, has_free], bool(collection.fixed)),
+        rivals,
         _on_fixed(titles, answers),
     ]
-    return " ".join(filter(None, sentences)) or None
+    return " ".join(filter(None, sentences)) or None, bool(rivals)
 
 
 def _on_strangers(titles: np.ndarray, groups: IntArray, has_fixed: bool) -> str:
     is_member = (groups >= 0).astype(float)
     is_alone, beyond = ~is_member.any(axis=0), ", beyond the fixed nodes" * has_fixed
     anyway = "related=True (--related) gives the best groups all the same."
+    if not len(titles):
+        return ""
     if is_alone.all():
         return (
             f"No items are more alike than chance would make them{beyond}. Check that they are as "
@@ -86,7 +95,7 @@ def _on_rivals(
 
 
 def _on_fixed(titles: np.ndarray, answers: Mapping[Couple, Answer]) -> str:
-    doubted = [couple for couple, one in answers.items() if CONTRADICTED in one.advice]
+    doubted = [couple for couple, one in answers.items() if one.is_contradicted]
     if not doubted:
         return ""
     counts = np.bincount(np.ravel(doubted))

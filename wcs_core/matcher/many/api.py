@@ -13,14 +13,15 @@ from wcs_core.matcher.api import match, warn_of_unused
 from wcs_core.matcher.many.advice import advice_on
 from wcs_core.matcher.many.collection import Collection, collected
 from wcs_core.matcher.many.confidence import Standing, standing_of
-from wcs_core.matcher.many.couples import Answer, Couple, scheduled, solved
-from wcs_core.matcher.many.executors import running_on
+from wcs_core.matcher.many.couples import Answer, Couple, pairs_of, scheduled, solved
+from wcs_core.matcher.many.executors import checked_executor
 from wcs_core.matcher.many.grouping import Grouping
 from wcs_core.matcher.many.keypoints import by_position
 from wcs_core.matcher.many.synchronise import synchronised
 from wcs_core.matcher.many.votes import ballots_of
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.solvers.base import Control, reporting_progress
+from wcs_core.matcher.solvers.search.threads import one_blas_thread
 from wcs_core.support.arrays import IntArray
 from wcs_core.support.errors import InputError
 
@@ -47,7 +48,7 @@ def match_many(
     Args:
         items: A list of whatever `using` takes, or a dict whose keys name them.
         using: `match`, `match_points` or `match_images`, or a function that is called like them.
-        fixed: Tuples with a node of each item, which must be groups.
+        fixed: Tuples with a node of each item, or None where it is not known, which must be groups.
         points: For pictures, a list with your own (x, y) pixels in each. By default keypoints are
             detected.
         related: True if you know that all items correspond; False if each couple must pass the
@@ -78,14 +79,20 @@ def match_many(
     if collection.kind == "graphs":
         warn_of_unused(collection.unused())
     display: Any = reporting_progress(progress) if callable(progress) else nullcontext()
-    # A caller's own function may depend on this process, or change it.
-    running = running_on(executor, may_use_processes=bool(collection.kind))
-    with showing_share_done() if progress is True else display, running as pool:
-        return _Run(collection, pool, Control(checked_seed(seed))).grouping(related)
+    with showing_share_done() if progress is True else display:
+        return grouped(collection, related, seed, executor)
+
+
+def grouped(
+    collection: Collection, related: bool | None, seed: int, executor: Any = None
+) -> Grouping:
+    with one_blas_thread():
+        run = _Run(collection, checked_executor(executor), Control(checked_seed(seed)))
+        return run.grouping(related)
 
 
 class _Run:
-    def __init__(self, collection: Collection, executor: Executor, control: Control) -> None:
+    def __init__(self, collection: Collection, executor: Executor | None, control: Control) -> None:
         self.collection, self.executor, self.control = collection, executor, control
         self.count = len(collection.items)
         self.fixed = collection.fixed_rows() if collection.nodes else None
@@ -111,12 +118,14 @@ class _Run:
             changes["seed"] = self.control.seed
         calls = {
             couple: collection.call(
-                couple, None if self.fixed is None else self.fixed[:, couple], **changes
+                couple, None if self.fixed is None else pairs_of(self.fixed, couple), **changes
             )
             for couple in couples
         }
         titles = [item.title for item in collection.items]
-        return solved(calls, titles, self.executor, self.control.stage(*span).report)
+        # A caller's own function may depend on this process, or change it.
+        may_move = bool(collection.kind)
+        return solved(calls, titles, self.executor, may_move, self.control.stage(*span).report)
 
     def _learn_nodes(self, answers: dict[Couple, Answer]) -> dict[Couple, Answer]:
         """Only the answers tell of detected keypoints, and of the items of a caller's function."""
@@ -139,7 +148,8 @@ class _Run:
     ) -> tuple[IntArray, list[Standing]]:
         fixed = self.collection.fixed_rows()
         ballots = ballots_of([len(nodes.names) for nodes in self.collection.nodes], answers, fixed)
-        labels = synchronised(ballots, fixed, self.collection.graphs(), self.control.stage(*span))
+        graphs = [one.weights for one in self.collection.weighed() if one.weights is not None]
+        labels = synchronised(ballots, fixed, graphs, self.control.stage(*span))
         return labels, [standing_of(ballot, labels) for ballot in ballots]
 
     def _without_strangers(
@@ -147,7 +157,8 @@ class _Run:
     ) -> dict[Couple, Answer]:
         """A suspect's couples are tested. Of so many tests one may pass by luck, so two must."""
         tested = self._solved([c for c in answers if suspects.intersection(c)], False, (0.95, 0.99))
-        passed = [c for c, one in tested.items() if len(one.pairs) > len(self.collection.fixed)]
+        fixed = self.collection.fixed_rows()
+        passed = [c for c, one in tested.items() if len(one.pairs) > len(pairs_of(fixed, c))]
         passes = np.bincount(np.ravel(passed).astype(np.int64), minlength=self.count)
         strangers = {item for item in suspects if passes[item] < 2}
         return {
@@ -159,22 +170,24 @@ class _Run:
     def _result(
         self, answers: Mapping[Couple, Answer], labels: IntArray, standings: list[Standing]
     ) -> Grouping:
-        sizes, fixed = [len(one.confidence) for one in standings], len(self.collection.fixed)
+        sizes, fixed = [len(one.confidence) for one in standings], self.collection.fixed_rows()
         items = np.repeat(np.arange(self.count), sizes)
         rows = np.concatenate([np.arange(size) for size in sizes])
-        chances = np.where(labels < fixed, 1, np.concatenate([s.confidence for s in standings]))
+        is_fixed = [np.isin(np.arange(n), own) for n, own in zip(sizes, fixed.T, strict=True)]
+        chances = np.concatenate([one.confidence for one in standings])
+        chances[np.concatenate(is_fixed)] = 1
         # A node that no other member has a word for is no member.
         kept = np.flatnonzero(chances > 0)
         distinct, first, group, members = np.unique(labels[kept], True, True, True)
-        order = np.lexsort((first, -members, np.minimum(distinct, fixed)))
+        order = np.lexsort((first, -members, np.minimum(distinct, len(fixed))))
         shape = len(distinct), self.count
         groups, confidence = np.full(shape, -1), np.zeros(shape)
         groups[group, items[kept]], confidence[group, items[kept]] = rows[kept], chances[kept]
         order = order[members[order] > 1]
         groups, confidence = groups[order], confidence[order]
         groups.flags.writeable = confidence.flags.writeable = False
-        advice = advice_on(self.collection, answers, groups, standings)
-        return Grouping(groups, confidence, advice, _collection=self.collection)
+        advice, is_ambiguous = advice_on(self.collection, answers, groups, standings)
+        return Grouping(groups, confidence, advice, is_ambiguous, _collection=self.collection)
 
 
 def _suspects(standings: list[Standing]) -> set[int]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from wcs_core.matcher.answer.arguments import rows_of
-from wcs_core.matcher.api import match, solve_graphs
+from wcs_core.matcher.api import match, request_of, solve_graphs
 from wcs_core.matcher.many.couples import Call, Couple
 from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.pose.choosing import Unused, weigh
@@ -22,9 +22,11 @@ from wcs_core.matcher.read.coordinates import checked_points
 from wcs_core.matcher.read.libraries import is_frame
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.sources import as_nodes, checked_choices, is_path
-from wcs_core.support.arrays import FloatArray, IntArray, Matrix
+from wcs_core.matcher.solvers.base import Solution
+from wcs_core.support.arrays import FloatArray, IntArray
 from wcs_core.support.errors import InputError
 
+Group = Sequence[Hashable | None]
 _OF_A_COUPLE = ("cost", "similarity", "points_g", "points_h")
 
 
@@ -54,7 +56,7 @@ class Collection:
     using: Callable[..., Any]
     kind: str
     settings: Mapping[str, Any]
-    fixed: list[Sequence[Hashable]]
+    fixed: list[Group]
 
     @property
     def nodes(self) -> list[Nodes]:
@@ -65,31 +67,30 @@ class Collection:
         items = [replace(item, nodes=one) for item, one in zip(self.items, nodes, strict=True)]
         return replace(self, items=items)
 
-    def graphs(self) -> list[Matrix] | None:
-        if self.kind != "graphs":
-            return None
-        return [one.weights for one in weigh(self.nodes)[0] if one.weights is not None]
+    def weighed(self) -> list[Nodes]:
+        """The graphs with their matrices; empty for any other kind."""
+        return weigh(self.nodes)[0] if self.kind == "graphs" else []
 
     def fixed_rows(self) -> IntArray:
-        """A row a fixed group, and a column an item."""
-        columns = [
-            rows_of([spelling(nodes)(group[k]) for group in self.fixed], nodes.names, item.title)
-            for k, (item, nodes) in enumerate(zip(self.items, self.nodes, strict=True))
-        ]
-        return np.array(columns, dtype=np.int64).T
+        """A row a fixed group, and a column an item, with −1 where no node is named."""
+        fixed = np.full((len(self.fixed), len(self.items)), -1)
+        for k, (item, nodes) in enumerate(zip(self.items, self.nodes, strict=True)):
+            named = {n: group[k] for n, group in enumerate(self.fixed) if group[k] is not None}
+            names = list(map(spelling(nodes), named.values()))
+            fixed[list(named), k] = rows_of(names, nodes.names, item.title)
+        return fixed
 
     def call(self, couple: Couple, pairs: IntArray | None = None, **changes: Any) -> Call:
         """It can be pickled. `pairs` of rows are fixed; by default, the caller's fixed nodes."""
         g, h = (self.items[item] for item in couple)
-        settings = {**self.settings, **changes}
+        settings = self._settings(couple) | changes
         fixed = [(group[couple[0]], group[couple[1]]) for group in self.fixed]
+        fixed = [pair for pair in fixed if None not in pair]
         if g.nodes and h.nodes and pairs is not None:
             fixed = [(g.nodes.names[i], h.nodes.names[j]) for i, j in pairs.tolist()]
             if self.kind == "pictures":
                 fixed = pairs.tolist()
                 settings |= {"points_g": g.nodes.points, "points_h": h.nodes.points}
-        if g.label is not None:
-            settings["label"] = g.label, h.label
         return partial(
             _match_quietly if self.kind == "graphs" else self.using,
             g.value,
@@ -98,18 +99,39 @@ class Collection:
             **{"fixed": fixed} if fixed else {},
         )
 
+    def scored(self, couple: Couple, pairs: IntArray) -> Matching:
+        """A result with these pairs, for its F, its overlap, and its edges or its map."""
+        if self.kind == "graphs":
+            posed, solving = self._posed(couple)
+            request = request_of(posed, "auto", alpha=solving.get("alpha"))
+            return request.answer(Solution(pairs[:, :: -1 if request.swapped else 1], 0, ""), "")
+        if not len(pairs):
+            return Matching(pairs, (), (), (), 0.0, 0.0, 0.0, "", 0, "")
+        if not (self.takes("size") and self.takes("fixed")):
+            raise InputError("A matching needs a `using` that takes size and fixed, as match does.")
+        # With every pair fixed, `using` has nothing to search for.
+        searching = ("method", "options", "time_limit", "keypoints", "mirror")
+        settings = {key: one for key, one in self.settings.items() if key not in searching}
+        return replace(self, settings=settings).call(couple, pairs, size=len(pairs))()
+
     def unused(self) -> Posed:
         """Some two graphs, with the first case of each attribute that any leaves unused."""
         first: dict[tuple[str, str], Unused] = {}
         for item in range(1, len(self.items)):
-            g, h = self.items[item - 1 : item + 1]
-            own = {} if g.label is None else {"label": (g.label, h.label)}
-            posed = _posed(g.value, h.value, **{**self.settings, **own})[0]
+            posed = self._posed((item - 1, item))[0]
             first = {(one.part, one.column.name): one for one in posed.unused} | first
         return replace(posed, unused=list(first.values()))
 
     def takes(self, argument: str) -> bool:
         return _takes(self.using, argument)
+
+    def _settings(self, couple: Couple) -> dict[str, Any]:
+        g, h = (self.items[item].label for item in couple)
+        return {**self.settings, **({} if g is None else {"label": (g, h)})}
+
+    def _posed(self, couple: Couple) -> tuple[Posed, dict[str, Any]]:
+        g, h = (self.items[item].value for item in couple)
+        return _posed(g, h, **self._settings(couple))
 
 
 def _posed(g: Nodes, h: Nodes, **settings: Any) -> tuple[Posed, dict[str, Any]]:
@@ -260,17 +282,26 @@ def _point_set(value: Any, title: str, label: Any) -> Nodes:
     return value
 
 
-def _checked_fixed(fixed: Any, items: Sequence[Item]) -> list[Sequence[Hashable]]:
+def _checked_fixed(fixed: Any, items: Sequence[Item]) -> list[Group]:
     if fixed is None:
         return []
     if is_frame(fixed):
-        fixed = list(zip(*(fixed[column].to_list() for column in fixed.columns), strict=True))
+        keys = [item.key for item in items]
+        columns = keys if set(keys) <= set(fixed.columns) else fixed.columns
+        fixed = list(zip(*(_cells(fixed[column]) for column in columns), strict=True))
     with suppress(TypeError):
         groups = list(fixed)
         if all(
             len(one) == len(items) and not isinstance(one, str | Mapping | set) for one in groups
         ):
-            return groups
+            return [one for one in groups if sum(node is not None for node in one) > 1]
     raise InputError(
-        f"fixed must be a list of tuples with a node of each of the {len(items)} items."
+        f"fixed must be a list of tuples with a node of each of the {len(items)} items, or None."
     )
+
+
+def _cells(column: Any) -> list[Hashable | None]:
+    """pandas reads a gap as NaN, and then the column's whole numbers as floats."""
+    is_gap = column.isna() if hasattr(column, "isna") else column.is_null()
+    cells = (None if gap else cell for cell, gap in zip(column.to_list(), is_gap, strict=True))
+    return [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in cells]

@@ -2,13 +2,16 @@
 
 import logging
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from wcs_core.matcher.many.executors import finished
 from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.solvers.base import INTERRUPTION
 from wcs_core.matcher.solvers.search.threads import one_blas_thread
@@ -33,7 +36,7 @@ class Answer(NamedTuple):
     chances: sparse.csr_array
     names: tuple[Sequence[Hashable], ...]
     points: tuple[FloatArray, ...] = ()
-    advice: str = ""
+    is_contradicted: bool = False
 
 
 def scheduled(count: int) -> list[Couple]:
@@ -50,18 +53,23 @@ def scheduled(count: int) -> list[Couple]:
     return sorted({(min(both), max(both)) for both in ends})
 
 
+def pairs_of(groups: IntArray, couple: Couple) -> IntArray:
+    """The pairs that groups give two items. `groups` has a column an item, and −1 for no member."""
+    pairs = groups[:, couple]
+    return np.asarray(pairs[(pairs >= 0).all(axis=1)])
+
+
 def solved(
     calls: Mapping[Couple, Call],
     titles: Sequence[str],
-    executor: Executor,
+    executor: Executor | None,
+    may_use_processes: bool,
     report: Callable[[float], None],
 ) -> dict[Couple, Answer]:
     """The answers in the order of the calls, whichever ends first. Ctrl-C leaves some out."""
-    futures = {executor.submit(_answer, call): couple for couple, call in calls.items()}
-    answers = {}
-    try:
-        for future in as_completed(futures):
-            couple = futures[future]
+    work, answers = {couple: partial(_answer, call) for couple, call in calls.items()}, {}
+    with closing(finished(work, executor, may_use_processes)) as futures:
+        for couple, future in futures:
             both = " and ".join(titles[item] for item in couple)
             try:
                 answer = future.result()
@@ -70,10 +78,7 @@ def solved(
             if answer is not None:
                 answers[couple] = answer
                 logger.info("%s: %d pairs", both, len(answer.pairs))
-                report(len(answers) / len(futures))
-    finally:
-        for future in futures:
-            future.cancel()
+                report(len(answers) / len(calls))
     return {couple: answers[couple] for couple in calls if couple in answers}
 
 
@@ -95,7 +100,7 @@ def _answer(call: Call) -> Answer | None:
         listed.data = np.where(listed.data >= LEAST_SHARE * best[listed.row], listed.data, 0)
         chances = chances.maximum(listed.tocsr())
     points = tuple(vars(found)[side] for side in ("points_g", "points_h") if side in vars(found))
-    return Answer(found.pairs, chances, names, points, found.advice or "")
+    return Answer(found.pairs, chances, names, points, bool(found.contradicted))
 
 
 def _names(found: Matching, side: int, unmatched: Sequence[Hashable]) -> list[Hashable]:

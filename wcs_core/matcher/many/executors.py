@@ -1,107 +1,103 @@
-"""Where the couples are solved: on the caller's executor, or else on every core."""
+"""Where the couples are solved: on the caller's executor, or else on every core.
+
+Threads start at once but share Python's lock, so a long run moves on to processes. Those are
+loky's, which do not run the caller's script again.
+"""
 
 import logging
 import signal
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from threading import Lock
-from typing import Any
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from typing import Any, TypeVar
 
+import loky
 import numba
 
 from wcs_core.matcher.solvers.base import CLOCK, INTERRUPTION
-from wcs_core.matcher.solvers.search.threads import one_blas_thread
 from wcs_core.support.errors import InputError
 from wcs_core.support.signal_mask import children_deaf_to_ctrl_c, hear_ctrl_c
 
 logger = logging.getLogger(__name__)
 
+Key = TypeVar("Key")
+Work = Mapping[Key, Callable[[], Any]]
+
 # In seconds. A process takes about two to start, so only this much work left repays it.
 WORTH_PROCESSES = 5.0
 # A process whose parent was killed ends after this long.
 IDLE_SECONDS = 60
+# How often Ctrl-C is looked for.
+POLL_SECONDS = 0.1
 
 
-@contextmanager
-def running_on(executor: Any, may_use_processes: bool) -> Iterator[Executor]:
-    """The caller's executor or Dask client, which is left open; or else `AllCores`."""
-    if hasattr(executor, "get_executor"):
+def checked_executor(executor: Any) -> Executor | None:
+    if hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor(pure=False)
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
         )
-    own = AllCores(numba.config.NUMBA_NUM_THREADS, may_use_processes)  # type: ignore[attr-defined]
-    try:
-        with one_blas_thread():
-            yield own if executor is None else executor
-    finally:
-        own.close()
+    return executor
 
 
-class AllCores(Executor):
-    """A thread for each core. Threads share Python's lock, so in a long run each feeds a process.
+def usable_cores() -> int:
+    """Loky heeds a container's CPU quota, and Numba its NUMBA_NUM_THREADS."""
+    return int(min(loky.cpu_count(), numba.config.NUMBA_NUM_THREADS))  # type: ignore[attr-defined]
 
-    The processes are loky's, which do not run the caller's script again.
-    """
 
-    def __init__(self, cores: int, may_use_processes: bool) -> None:
-        self._cores, self._may_use_processes = cores, may_use_processes and cores > 1
-        self._threads, self._lock = ThreadPoolExecutor(cores), Lock()
-        self._processes: Any = None
-        self._is_closed = False
-        self._began, self._waiting, self._done = CLOCK.now(), 0, 0
-
-    def submit(self, work: Callable[..., Any], /, *given: Any, **named: Any) -> Future[Any]:
-        with self._lock:
-            self._waiting += 1
-        return self._threads.submit(self._run, work, *given, **named)
-
-    def close(self) -> None:
-        """Drop the work that is left."""
-        self._threads.shutdown(wait=False, cancel_futures=True)
-        with self._lock:
-            self._may_use_processes, self._is_closed = False, True
-            if self._processes:
-                self._processes.shutdown(kill_workers=True)
-
-    def _run(self, work: Callable[..., Any], /, *given: Any, **named: Any) -> Any:
-        try:
-            if remote := self._handed_on(work, *given, **named):
-                while not (wait([remote], 0.1).done or INTERRUPTION.is_set()):
-                    continue
-                if remote.done():
-                    return remote.result()
-        except Exception as error:  # If the fault is the work's own, it will show again below.
-            if self._is_closed:
-                raise
-            logger.info("back to threads, after %r", error)
-            self._may_use_processes = False
-        result = work(*given, **named)
-        self._done += 1
-        return result
-
-    def _handed_on(self, *call: Any, **named: Any) -> Future[Any] | None:
-        with self._lock:
-            self._waiting -= 1
-            if not (self._may_use_processes and self._done) or INTERRUPTION.is_set():
-                return None
-            left = (CLOCK.now() - self._began) / self._done * self._waiting
-            if not self._processes and left > WORTH_PROCESSES:
-                from loky import ProcessPoolExecutor
-
+def finished(
+    work: Work[Key], executor: Executor | None, may_use_processes: bool
+) -> Generator[tuple[Key, Future[Any]], None, None]:
+    """Each piece of work as it ends. Closing it drops the rest, and leaves `executor` open."""
+    cores, began, count = usable_cores(), CLOCK.now(), 0
+    may_move = may_use_processes and executor is None and cores > 1
+    with ExitStack() as cleanup:
+        if executor is None:
+            executor = ThreadPoolExecutor(cores)
+            cleanup.callback(executor.shutdown, wait=False)
+        here = {executor.submit(call): key for key, call in work.items()}
+        away: dict[Future[Any], Key] = {}
+        cleanup.callback(lambda: [future.cancel() for future in here])
+        while here or (away and not INTERRUPTION.is_set()):
+            for future in wait([*here, *away], POLL_SECONDS, FIRST_COMPLETED).done:
+                if future in here:
+                    count += 1
+                    yield here.pop(future), future
+                elif error := future.exception():  # A fault of the work's own will show again.
+                    logger.info("back to threads, after %r", error)
+                    key = away.pop(future)
+                    here[executor.submit(work[key])] = key
+                else:
+                    yield away.pop(future), future
+            waiting = len(here) - cores
+            left = (CLOCK.now() - began) / count * waiting if count else 0
+            if may_move and left > WORTH_PROCESSES and not INTERRUPTION.is_set():
                 logger.info("about %.0f s of work are left: starting processes", left)
-                self._processes = ProcessPoolExecutor(
-                    self._cores,
-                    timeout=IDLE_SECONDS,
-                    initializer=_end_quietly_at_ctrl_c,
-                    env={"NUMBA_NUM_THREADS": "1"},
-                )
-            if not self._processes:
-                return None
-            with children_deaf_to_ctrl_c():  # until their imports are done
-                return self._processes.submit(*call, **named)
+                may_move, processes = False, _processes(min(cores, waiting))
+                cleanup.callback(processes.shutdown, kill_workers=True)
+                for key in [here.pop(future) for future in list(here) if future.cancel()]:
+                    away[_submitted(processes, work[key])] = key
+
+
+def _processes(count: int) -> Any:
+    return loky.ProcessPoolExecutor(
+        count,
+        timeout=IDLE_SECONDS,
+        initializer=_end_quietly_at_ctrl_c,
+        env={"NUMBA_NUM_THREADS": "1"},
+    )
+
+
+def _submitted(processes: Executor, call: Callable[[], Any]) -> Future[Any]:
+    """A pool that is broken, or cannot start, gives a future that has failed."""
+    try:
+        with children_deaf_to_ctrl_c():  # until their imports are done
+            return processes.submit(call)
+    except (OSError, RuntimeError) as error:
+        failed: Future[Any] = Future()
+        failed.set_exception(error)
+        return failed
 
 
 def _end_quietly_at_ctrl_c() -> None:

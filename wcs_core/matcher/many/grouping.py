@@ -1,15 +1,13 @@
 """The result of `match_many`."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
-from scipy import sparse
-
+from wcs_core.matcher.answer.result import restated
 from wcs_core.matcher.many.collection import Collection
 from wcs_core.matcher.model.problem import SURE, Matching
-from wcs_core.matcher.solvers.base import is_whole
+from wcs_core.matcher.solvers.base import Solution, is_whole
 from wcs_core.support.arrays import FloatArray, IntArray
 from wcs_core.support.errors import InputError
 
@@ -29,11 +27,13 @@ class Grouping:
         confidence: Of the same shape, the chance that each member corresponds to the rest of its
             group; 0 where there is none. Read-only.
         advice: What to know or try: which items were left alone, or that a symmetry is unsettled.
+        is_ambiguous: Whether a rival answer fits about as well.
     """
 
     groups: IntArray
     confidence: FloatArray
     advice: str | None
+    is_ambiguous: bool = False
     _collection: Collection = field(kw_only=True)
 
     @property
@@ -74,36 +74,19 @@ class Grouping:
         couple = self._column(g), self._column(h)
         if couple[0] == couple[1]:
             raise InputError(f"A matching needs two different items, not {g!r} twice.")
-        both = np.flatnonzero((self.groups[:, couple] >= 0).all(axis=1))
-        both = both[np.argsort(self.groups[both, couple[0]])]
-        pairs, confidence = (
-            self.groups[both][:, couple],
-            self.confidence[both][:, couple].min(axis=1),
-        )
-        pairs.flags.writeable = confidence.flags.writeable = False
-        names = [self.names[item] for item in couple]
-        found = Matching(pairs, (), tuple(names[0]), tuple(names[1]), 0.0, 0.0, 0.0, "", 0, "")
-        if len(pairs):
-            found = self._scored(couple, pairs)
-        return replace(
-            found,
-            named_pairs=tuple((names[0][i], names[1][j]) for i, j in pairs.tolist()),
-            unmatched_g=tuple(names[0][i] for i in np.delete(range(len(names[0])), pairs[:, 0])),
-            unmatched_h=tuple(names[1][j] for j in np.delete(range(len(names[1])), pairs[:, 1])),
+        is_paired = (self.groups[:, couple] >= 0).all(axis=1)
+        pairs, chances = self.groups[is_paired][:, couple], self.confidence[is_paired][:, couple]
+        scored = self._collection.scored(couple, pairs)
+        return restated(
+            scored,
+            (self.names[couple[0]], self.names[couple[1]]),
+            Solution(pairs, 0, SYNCHRONISED, chances.min(axis=1)),
+            (scored.edge_term, scored.label_term),
             method=self._collection.settings.get("method", "search"),
-            iterations=0,
-            stop_reason=SYNCHRONISED,
-            confidence=confidence,
-            candidates=sparse.csr_array((confidence, tuple(pairs.T)), tuple(map(len, names))),
             advice=self.advice,
+            is_ambiguous=self.is_ambiguous,
+            contradicted=(),
         )
-
-    def _scored(self, couple: tuple[int, int], pairs: IntArray) -> Matching:
-        """With every pair fixed, `using` has only to work out F, the overlap and the map."""
-        collection = self._collection
-        searching = ("method", "options", "time_limit", "keypoints", "mirror")
-        settings = {key: one for key, one in collection.settings.items() if key not in searching}
-        return replace(collection, settings=settings).call(couple, pairs, size=len(pairs))()
 
     def _column(self, item: Hashable) -> int:
         keys = self.keys

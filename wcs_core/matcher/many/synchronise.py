@@ -129,13 +129,16 @@ class _Labelling:
         return not np.array_equal(chosen, held)
 
     def _take(self, item: int, tally: Tally, chosen: IntArray) -> None:
-        nodes = self.ballots[item].nodes
+        nodes, fixed = self.ballots[item].nodes, self._fixed_in(item)
         before = self.labels[nodes]
         # A node stays in a group that no voter is in, for the sake of its other members.
         is_alone = (before == NONE) | np.isin(before, tally.labels)
         self.labels[nodes[is_alone]] = self.unused + np.flatnonzero(is_alone)
         self.labels[nodes[tally.rows[chosen]]] = tally.labels[tally.columns[chosen]]
-        self.labels[nodes[self.fixed[:, item]]] = np.arange(len(self.fixed))
+        # Votes can move neither a fixed node, nor another node into its place.
+        is_ousted = np.isin(self.labels[nodes], fixed[:, 1])
+        self.labels[nodes[is_ousted]] = self.unused + np.flatnonzero(is_ousted)
+        self.labels[nodes[fixed[:, 0]]] = fixed[:, 1]
         self.unused += len(nodes)
 
     def merge(self) -> bool:
@@ -176,7 +179,14 @@ class _Labelling:
     def _edges(self, item: int, tally: Tally) -> Edges | None:
         if not self.graphs:
             return None
-        return Edges(tally, self.graphs[item], self.graphs, self.fixed[:, item])
+        return Edges(tally, self.graphs[item], self.graphs, self._fixed_in(item))
+
+    def _fixed_in(self, item: int) -> IntArray:
+        """The row and the label of each of its fixed nodes. Fixed groups can merge too."""
+        groups = np.flatnonzero(self.fixed[:, item] != NONE)
+        rows = self.fixed[groups, item]
+        labels = self.labels[self.ballots[item].nodes[rows]]
+        return np.column_stack([rows, np.where(labels == NONE, groups, labels)])
 
 
 def _proposals(tally: Tally) -> list[IntArray]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wcs_core.matcher.many.couples import Answer, Couple
+from wcs_core.matcher.many.couples import Answer, Couple, pairs_of
 from wcs_core.matcher.model.sparse_assignment import heaviest_matching
 from wcs_core.support.arrays import BoolArray, FloatArray, IntArray
 
@@ -49,19 +49,18 @@ class Ballot(NamedTuple):
 def ballots_of(
     sizes: Sequence[int], answers: Mapping[Couple, Answer], fixed: IntArray
 ) -> list[Ballot]:
-    """`fixed` has a row a group and a column an item. Nobody votes on those nodes."""
+    """`fixed` has a row a group and a column an item. Nobody votes on a fixed pair's nodes."""
     nodes = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
     voters: list[list[int]] = [[] for _ in sizes]
     listed: list[list[FloatArray]] = [[np.empty((5, 0))] for _ in sizes]
     rivals: list[list[IntArray]] = [[] for _ in sizes]
     for couple, answer in answers.items():
-        if len(answer.pairs) <= len(fixed):
+        known = pairs_of(fixed, couple)
+        if len(answer.pairs) <= len(known):
             continue
         table, partner = answer.chances.tocoo(), np.full(sizes[couple[0]], NONE)
         partner[answer.pairs[:, 0]] = answer.pairs[:, 1]
-        is_free = ~np.isin(table.row, fixed[:, couple[0]]) & ~np.isin(
-            table.col, fixed[:, couple[1]]
-        )
+        is_free = ~np.isin(table.row, known[:, 0]) & ~np.isin(table.col, known[:, 1])
         ends, is_answer = (table.row, table.col), partner[table.row] == table.col
         found = list(
             _rivals(np.column_stack(ends)[is_free], table.data[is_free], is_answer[is_free])
@@ -168,9 +167,12 @@ class Edges:
 
     def __init__(
         self, tally: Tally, own: sparse.csr_array, all_items: Sequence[sparse.csr_array],
-        fixed_rows: IntArray,
+        fixed: IntArray,
     ) -> None:  # fmt: skip
-        self.tally, self.own, self.fixed_rows = tally, own, fixed_rows
+        """`fixed` has a row and its label for each of the item's fixed nodes."""
+        rows, labels = fixed[np.isin(fixed[:, 1], tally.labels)].T
+        self.tally, self.own = tally, own
+        self.fixed = rows, np.searchsorted(tally.labels, labels)
         weights, tails, heads = [], [], []
         for voter, columns in tally.columns_of.items():
             graph = all_items[tally.ballot.items[voter]]
@@ -187,9 +189,8 @@ class Edges:
     def gains(self, chosen: IntArray) -> FloatArray:
         """For each option, its agreement along the edges to the chosen ones, in and out."""
         tally = self.tally
-        # The fixed groups have the first labels.
-        rows = np.append(self.fixed_rows, tally.rows[chosen])
-        columns = np.append(np.arange(len(self.fixed_rows)), tally.columns[chosen])
+        rows = np.append(self.fixed[0], tally.rows[chosen])
+        columns = np.append(self.fixed[1], tally.columns[chosen])
         shape = self.own.shape[0], len(tally.labels)
         placed = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)
         both = self.own @ (self.pooled @ placed.T).T + self.own.T @ (placed @ self.pooled)

@@ -64,7 +64,11 @@ class GraphPair:
 
         It is multiplied by the squared cosine of the matched parts, which is 1 if they are equal.
         Weights are in units of their root mean square, and a shared edge counts as their product.
+        A pair whose labels differ outright is as good as unmatched, with its edges, and the mean
+        agreement of the other pairs' labels is a further factor, squared.
         """
+        agreement = self._label_agreement(pairs)
+        pairs, agreement = pairs[agreement > 0], agreement[agreement > 0]
         if not len(pairs):
             return 0.0
         if layers := self.layers:
@@ -76,20 +80,20 @@ class GraphPair:
                 for x, rows, count in zip((self.a, self.b), pairs.T, entries, strict=True)
             )
             products = np.array([(a * b).sum(), (a * a).sum(), (b * b).sum()])
-        nodes = self._agreeing_nodes(pairs), len(pairs), len(pairs)
-        shared, of_g, of_h = nodes + products.clip(0) / 2
+        shared, of_g, of_h = len(pairs) + products.clip(0) / 2
         wholes = np.prod(np.add(self.cost.shape, np.divide(entries, 2)))
-        return min(float(shared**2 / wholes * shared**2 / (of_g * of_h)), 1.0)
+        return min(float((agreement.mean() * shared**2) ** 2 / (wholes * of_g * of_h)), 1.0)
 
-    def _agreeing_nodes(self, pairs: IntArray) -> float:
-        """A pair counts in full at their lowest cost, and not at all at that of a random pair."""
-        if self.alpha == 1:
-            return len(pairs)
+    def _label_agreement(self, pairs: IntArray) -> FloatArray:
+        """1 at the cost 0, or at the lowest if that is negative, and 0 at a random pair's cost."""
+        if self.alpha == 1 or not len(pairs):
+            return np.ones(len(pairs))
         costs, rng = self.cost[pairs[:, 0], pairs[:, 1]], np.random.default_rng(0)
         rows, columns = rng.integers(self.cost.shape, size=(SAMPLED_COSTS, 2)).T
-        drawn = self.cost[rows, columns]
-        span = np.append(drawn[np.isfinite(drawn)], costs.min()).mean() - costs.min()
-        return float((1 - (costs - costs.min()) / span).clip(0).sum()) if span > 0 else len(pairs)
+        drawn, lowest = self.cost[rows, columns], min(costs.min(), 0)
+        # The highest cost stands in for labels that are too rare to be drawn.
+        span = np.append(drawn[np.isfinite(drawn)], costs.max()).mean() - lowest
+        return (1 - (costs - lowest) / span).clip(0) if span > 0 else (costs == lowest) * 1.0
 
     def meets_lower_bound(self, pairs: IntArray) -> bool:
         """Whether the edges agree exactly, and the labels are as cheap as any could be."""

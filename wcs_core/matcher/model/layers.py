@@ -72,21 +72,6 @@ class Edges(NamedTuple):
         return sums
 
 
-class Agreement(NamedTuple):
-    """The edges between matched nodes. An edge is shared if the other graph has one of its kind.
-
-    Attributes:
-        weight_gap: On the shared edges, the sum of the differences over that of the larger values.
-        renamed: The names of G's and H's kinds that were taken to be the same.
-    """
-
-    shared: int
-    only_g: int
-    only_h: int
-    weight_gap: float
-    renamed: tuple[tuple[str, str], ...]
-
-
 @dataclass(frozen=True, eq=False)
 class Layers:
     """Two graphs' edges, with their kinds numbered alike where the names are equal.
@@ -163,7 +148,7 @@ class Layers:
 
     def edge_term(self, pairs: IntArray) -> float:
         """The sum of the squared differences in all layers."""
-        of_g, of_h = self._side_by_side(pairs, self.renaming(pairs))[1:]
+        of_g, of_h = self.side_by_side(pairs)[2]
         return float(((of_g - of_h) ** 2).sum())
 
     def products(self, pairs: IntArray) -> FloatArray:
@@ -171,7 +156,7 @@ class Layers:
 
         Each number is in units of its graph's root mean square, and their products are averaged.
         """
-        both = self._side_by_side(pairs, self.renaming(pairs))[1:]
+        both = self.side_by_side(pairs)[2]
         units = [
             np.sqrt((x.values**2).sum(axis=0) / max(len(x.values), 1)) for x in (self.g, self.h)
         ]
@@ -179,35 +164,23 @@ class Layers:
         sums = np.array([(a * b).sum(), (a * a).sum(), (b * b).sum()])
         return sums / max(np.count_nonzero(units[0] + units[1]), 1)
 
-    def agreement(self, pairs: IntArray) -> Agreement:
-        """An undirected edge counts once."""
-        renaming = self.renaming(pairs)
-        is_forward, of_g, of_h = self._side_by_side(pairs, renaming)
-        counted = is_forward | self.is_directed
-        in_g, in_h = (counted & (values[:, 0] != 0) for values in (of_g, of_h))
-        of_g, of_h, shared = of_g[in_g & in_h], of_h[in_g & in_h], int((in_g & in_h).sum())
-        gap = np.abs(of_g - of_h).sum() / (np.maximum(np.abs(of_g), np.abs(of_h)).sum() or 1)
-        names = tuple((str(mine), str(other)) for mine, other in self.names[renaming])
-        return Agreement(shared, int(in_g.sum()) - shared, int(in_h.sum()) - shared, gap, names)
+    def side_by_side(self, pairs: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
+        """For each edge between pairs: its two pairs, and its kinds and values in G and in H."""
+        g, h = self.g.among(pairs[:, 0]), self.h.among(pairs[:, 1])
+        renamed = g._replace(kinds=self._new_kinds(self.renaming(pairs))[g.kinds])
+        places = joint_numbers(*((x.tails, x.heads, x.kinds, x.ranks) for x in (renamed, h)))
+        count = 1 + max(each.max(initial=-1) for each in places)
+        ends, kinds = np.zeros((count, 2), np.int64), np.zeros((2, count), np.int64)
+        values = np.zeros((2, count, g.values.shape[1]))
+        for side, (edges, place) in enumerate(zip((g, h), places, strict=True)):
+            ends[place, 0], ends[place, 1] = edges.tails, edges.heads
+            kinds[side, place], values[side, place] = edges.kinds, edges.values
+        return ends, kinds, values
 
     def _new_kinds(self, renaming: IntArray) -> IntArray:
         kinds = np.arange(len(self.names))
         kinds[renaming[:, 0]] = renaming[:, 1]
         return kinds
-
-    def _side_by_side(
-        self, pairs: IntArray, renaming: IntArray
-    ) -> tuple[BoolArray, FloatArray, FloatArray]:
-        """For each edge between pairs: whether its tail comes first, and its values in G and H."""
-        g, h = self.g.among(pairs[:, 0]), self.h.among(pairs[:, 1])
-        g = g._replace(kinds=self._new_kinds(renaming)[g.kinds])
-        places = joint_numbers(*((x.tails, x.heads, x.kinds, x.ranks) for x in (g, h)))
-        count = 1 + max(each.max(initial=-1) for each in places)
-        is_forward, values = np.zeros(count, np.bool_), np.zeros((2, count, g.values.shape[1]))
-        for side, edges in enumerate((g, h)):
-            is_forward[places[side]] = edges.tails <= edges.heads
-            values[side, places[side]] = edges.values
-        return is_forward, values[0], values[1]
 
 
 def _products_by_kind(g: Edges, h: Edges, kinds: int) -> csr_array:

@@ -1,15 +1,17 @@
 """The problem that solvers are given, its objective F, and the result that callers get."""
 
 import reprlib
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wcs_core.matcher.model.compared_edges import ComparedEdges
 from wcs_core.matcher.model.pair_cost import PairCost
 from wcs_core.matcher.model.transform import Transform
 from wcs_core.support.arrays import BoolArray, FloatArray, IntArray, Matrix
+from wcs_core.support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas
@@ -76,10 +78,12 @@ class Matching:
         transform: For points and images, the fitted map from G to H with its residuals; None
             where no single map explains the pairs.
         candidates: A sparse M×N array with the chance of each pair that has one, wherever there
-            is a ``confidence``.
+            is a ``confidence``. In a result with no pairs, the best guesses.
         advice: What to know or try: why there are no pairs, that a rival answer fits as well, or
             which fixed pairs are contradicted. None if there is nothing to say.
         overlap: From 0 to 1, how much of both inputs, nodes and edges, the match accounts for.
+        is_ambiguous: Whether other answers fit about as well, and differ in many pairs.
+        contradicted: The fixed pairs that the rest of the match speaks against, the worst first.
     """
 
     pairs: IntArray
@@ -98,6 +102,9 @@ class Matching:
     candidates: "csr_array | None" = field(default=None, kw_only=True)
     advice: str | None = field(default=None, kw_only=True)
     overlap: float = field(default=0.0, kw_only=True)
+    is_ambiguous: bool = field(default=False, kw_only=True)
+    contradicted: tuple[tuple[Hashable, Hashable], ...] = field(default=(), kw_only=True)
+    _edges_among: Callable[[IntArray], ComparedEdges] | None = field(default=None, kw_only=True)
 
     def __init_subclass__(cls) -> None:
         # A dataclass would otherwise write its own, with every field.
@@ -115,6 +122,23 @@ class Matching:
         frame = pandas.DataFrame(list(self.named_pairs), columns=["g", "h"])
         return frame if self.confidence is None else frame.assign(confidence=self.confidence)
 
+    def to_edge_frame(self) -> "pandas.DataFrame":
+        """The common subgraph, and what differs: a row for each edge between matched nodes.
+
+        `g_source`, `g_target`, `h_source` and `h_target` are its ends, `g_weight` and `h_weight`
+        its weights, and `found_in` is "both", "g" or "h". Edge labels follow.
+
+        Raises:
+            ValueError: For points and pictures, which have no edges.
+        """
+        edges = compared_edges(self)
+        if edges is None:
+            raise InputError(
+                "to_edge_frame() needs a match of two graphs. Points and pictures have no edges; "
+                "to_frame() gives their pairs."
+            )
+        return edges.to_frame(self.named_pairs)
+
     def __repr__(self) -> str:
         parts = [f"{self.size:,} pair{'s' * (self.size != 1)}"]
         if self.confidence is not None and self.size:
@@ -123,3 +147,8 @@ class Matching:
         first = [f"{reprlib.repr(g)}: {reprlib.repr(h)}" for g, h in self.named_pairs[:_SHOWN]]
         pairs = ", ".join(first + ["..."] * (self.size > _SHOWN))
         return f"<Matching of {', '.join(parts)}, {{{pairs}}}{', with advice' * bool(self.advice)}>"
+
+
+def compared_edges(matching: Matching) -> ComparedEdges | None:
+    """None for points and pictures."""
+    return matching._edges_among(matching.pairs) if matching._edges_among else None

@@ -1,11 +1,9 @@
-"""Pairs of nodes: those that the user fixes, and the CSV of a result."""
+"""Pairs of nodes: those that the user fixes."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from wcs_core.matcher.read.contents import ReadOptions, Source
 from wcs_core.matcher.read.graphs.edge_columns import EDGE_ROLES
@@ -49,7 +47,7 @@ def read_fixed(
 
 
 def node_rows(table: Table, column: int, nodes: Nodes, graph: str) -> list[int]:
-    """Look up a column of names, undoing the guard that `pairs_csv` puts on formulas."""
+    """Look up a column of names, undoing the guard that `as_text` puts on formulas."""
     rows = nodes.rows_by_name()
     rows = {as_text(name): row for name, row in rows.items()} | rows
     for name, row in zip(table.names(column), table.rows, strict=True):
@@ -61,33 +59,6 @@ def node_rows(table: Table, column: int, nodes: Nodes, graph: str) -> list[int]:
 def as_text(name: str) -> str:
     """Put an apostrophe before a name that a spreadsheet would run as a formula."""
     return f"'{name}" if _FORMULA.match(name) and not _SIGNED_NUMBER.fullmatch(name) else name
-
-
-def needs_quotes(names: Sequence[str]) -> bool:
-    """Where the list separator is a semicolon, a spreadsheet starts a new cell at a bare one."""
-    return bool(re.search(r"[;\t\r|#%]", "".join(names)))
-
-
-def pairs_csv(
-    pairs: Sequence[Sequence[int]], g: Nodes, h: Nodes, more: Mapping[str, Sequence[object]]
-) -> str:
-    """Write a row a pair, with each node's coordinates if it is a point, and `more` columns."""
-    sides = {"g": g, "h": h}
-    points = {
-        s: one.points for s, one in sides.items() if one.points is not None and not one.is_graph
-    }
-    axes = [f"{side}_{axis}" for side, xy in points.items() for axis in "xyz"[: xy.shape[1]]]
-    text = io.StringIO()
-    plain = csv.writer(text, lineterminator="\n")
-    quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    plain.writerow(["g", "h", *axes, *more])
-    for pair, *cells in zip(pairs, *more.values(), strict=True):
-        rows = dict(zip(sides, pair, strict=True))
-        names = [as_text(str(nodes.names[rows[side]])) for side, nodes in sides.items()]
-        place = [f"{value:.10g}" for side, xy in points.items() for value in xy[rows[side]]]
-        writer = quoted if needs_quotes(names) else plain
-        writer.writerow([*names, *place, *cells])
-    return text.getvalue()
 
 
 def _inline_pair(argument: str, g: Nodes, h: Nodes) -> tuple[int, int] | None:
@@ -117,7 +88,7 @@ def _pairs_in(table: Table, g: Nodes, h: Nodes) -> list[tuple[int, int]]:
 
 
 def _could_be_pair(table: Table, count: int, g: Nodes, h: Nodes) -> bool:
-    """A first row `g,h` is the header that `pairs_csv` writes, even where those are nodes too."""
+    """A first row `g,h` is the header that `--output` writes, even where those are nodes too."""
     cells = table.rows[count - 1].cells if count else []
     if len(cells) != 2 or (count == 1 and cells == ["g", "h"] and len(table.rows) > 1):
         return False

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from wcs_core import match, top_matches
 from wcs_core.matcher.answer.request import make_request
-from wcs_core.matcher.pose.edge_layers import layers_of
 from wcs_core.matcher.read.edge_table import EdgeTable
 from wcs_core.matcher.read.matrices import NamedGraph
 from wcs_core.matcher.solvers.search import Options, make_plan
@@ -211,13 +210,6 @@ def test_learning_the_kinds_finds_nothing_in_unrelated_graphs(names):
         for seed, each in enumerate(("abcd", names))
     )
     assert match(g, h, options={"effort": 0.3}).size == 0
-
-
-def test_the_agreement_counts_each_parallel_edge():
-    g = graph(3, [(0, 1), (0, 1), (1, 2)], [2, 1, 1], kind=list("aab"))
-    h = graph(3, [(1, 0), (1, 2), (0, 2)], [3, 1, 1], kind=list("xyy"))
-    agreement = layers_of(g, h).agreement(np.array([[0, 0], [1, 1], [2, 2]]))
-    assert agreement == (2, 1, 1, 0.25, (("a", "x"), ("b", "y")))
 
 
 def test_other_methods_refuse_layers_by_name():

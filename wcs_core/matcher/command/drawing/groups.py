@@ -17,9 +17,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from wcs_core.matcher.command.drawing import STYLE, colours
+from wcs_core.matcher.command.drawing import colours
 from wcs_core.matcher.command.drawing.layout import edges_of, is_too_large, lay_out
 from wcs_core.matcher.command.drawing.side_by_side import shortened
+from wcs_core.matcher.command.drawing.style import STYLE
 from wcs_core.matcher.many.grouping import Grouping
 from wcs_core.matcher.model.problem import SURE
 from wcs_core.matcher.read.nodes import Nodes

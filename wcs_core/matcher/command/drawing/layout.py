@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from wcs_core.matcher.command.quality import is_directed
+from wcs_core.matcher.answer.edges import is_directed
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.support.arrays import ByteArray, FloatArray, IntArray
 

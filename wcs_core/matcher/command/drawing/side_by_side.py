@@ -12,9 +12,9 @@ from matplotlib.patches import Rectangle
 from PIL import Image
 from scipy import sparse
 
+from wcs_core.matcher.answer.edges import is_directed
 from wcs_core.matcher.command.drawing import colours
 from wcs_core.matcher.command.drawing.layout import Panel, edges_of
-from wcs_core.matcher.command.quality import is_directed
 from wcs_core.matcher.model.problem import SURE
 from wcs_core.support.arrays import BoolArray, FloatArray, IntArray
 
