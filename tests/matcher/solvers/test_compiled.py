@@ -2,16 +2,18 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 HEADER = "from wcs_core.matcher.solvers.compiled import kernel\n"
 CALLER = f"{HEADER}from inside.callee import inner\n@kernel\ndef outer(): return inner()\n"
 REPORT = "from caller import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
 
 
-def value_and_cache_hits(folder, value, **environment):
+def value_and_cache_hits(folder, value, before="", **environment):
     (folder / "inside").mkdir(exist_ok=True)
     (folder / "inside/callee.py").write_text(f"{HEADER}@kernel\ndef inner(): return {value}\n")
     (folder / "caller.py").write_text(CALLER)
-    command = [sys.executable, "-B", "-c", REPORT]
+    command = [sys.executable, "-B", "-c", before + REPORT]
     printed = subprocess.check_output(command, cwd=folder, env=os.environ | environment)
     return tuple(map(int, printed.split()))
 
@@ -19,6 +21,27 @@ def value_and_cache_hits(folder, value, **environment):
 def test_the_disk_cache_is_used_until_a_kernel_called_in_another_folder_changes(tmp_path):
     runs = [value_and_cache_hits(tmp_path, value) for value in (1, 1, 2)]
     assert runs == [(1, 0), (1, 1), (2, 0)]
+
+
+@pytest.mark.parametrize("limit", [0, 4096], ids=["nothing fits", "only the index fits"])
+def test_a_failed_write_is_no_error_and_leaves_no_old_code_in_use(tmp_path, limit):
+    full_disk = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({limit}, {limit})); "
+    runs = [(1, ""), (2, full_disk), (2, ""), (2, "")]
+    assert [value_and_cache_hits(tmp_path, *run) for run in runs] == [
+        (1, 0),
+        (2, 0),
+        (2, 0),
+        (2, 1),
+    ]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_written_again(tmp_path, suffix):
+    value_and_cache_hits(tmp_path, 1, NUMBA_CACHE_DIR="cache")
+    for path in tmp_path.rglob(f"*.{suffix}"):
+        os.truncate(path, 40)
+    runs = [value_and_cache_hits(tmp_path, 1, NUMBA_CACHE_DIR="cache") for _ in range(2)]
+    assert runs == [(1, 0), (1, 1)]
 
 
 def test_without_a_writable_install_or_home_only_a_private_folder_is_used(tmp_path):

@@ -6,7 +6,6 @@ import hashlib
 import inspect
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,7 +16,7 @@ from numba.core import event
 from numba.extending import is_jitted
 
 from wcs_core.matcher.solvers.base import CLOCK
-from wcs_core.support.cache_folder import spare_cache_folder
+from wcs_core.matcher.solvers.kernel_cache import enable_caching
 
 logger = logging.getLogger(__name__)
 
@@ -43,13 +42,9 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
         return functools.partial(kernel, **options)
     dispatcher = numba.njit(**_EVERY_KERNEL, **options)(function)
     # An inner kernel is cached as a part of its callers. Under NUMBA_DISABLE_JIT nothing is.
-    _folders_behind(function)
+    folders = _folders_behind(function)
     if is_jitted(dispatcher) and "no_cpython_wrapper" not in options:
-        _enable_caching(dispatcher)
-    # Numba checks only a kernel's own file, and would keep stale copies of the kernels it calls.
-    cache = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)
-    if cache is not None:
-        cache._source_stamp = _source_digest(_folders_behind(function))
+        enable_caching(dispatcher, _source_digest(folders))
     return dispatcher
 
 
@@ -103,19 +98,6 @@ class _PauseTheCollector(event.Listener):
 event.register("numba:compile", _PauseTheCollector())
 event.register("numba:compiler_lock", _StopTheClock())
 event.register("numba:compile", _ExplainTheWait())
-
-
-def _enable_caching(dispatcher: Any) -> None:
-    """Cache where Numba would, or else in a spare folder, or else not at all."""
-    with suppress(RuntimeError):
-        dispatcher.enable_caching()
-        return
-    if spare := spare_cache_folder():
-        config: Any = numba.config
-        chosen, config.CACHE_DIR = config.CACHE_DIR, str(spare / "numba")
-        with suppress(RuntimeError):
-            dispatcher.enable_caching()
-        config.CACHE_DIR = chosen
 
 
 def _folders_behind(function: Callable[..., Any]) -> frozenset[Path]:
