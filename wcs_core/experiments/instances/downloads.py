@@ -1,12 +1,11 @@
 """Check a data set's files against their checksums, and download the missing ones."""
 
-import hashlib
-import io
+import logging
 import sys
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pooch
 
@@ -14,9 +13,7 @@ from wcs_core.support.atomic import replacing
 from wcs_core.support.errors import InputError
 
 TIMEOUT_SECONDS = 20
-RETRY_PAUSES = (1.0, 2.0, 4.0, 8.0)
-_LONGEST_PAUSE = 120
-_PASSING_STATUSES = (408, 425, 429, 500, 502, 503, 504)
+RETRIES = 4
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,7 @@ def ensure_files(source: Source, data_dir: Path, download: bool) -> Path:
     )
     for done, name in enumerate(missing):
         try:
-            _download(source.base_url + name, folder / name, source.checksums[name])
+            _download(source, name, folder / name)
         except ValueError as error:
             cause = f"the download of {name} has the wrong checksum and was discarded"
             raise _unavailable(source, folder, missing[done:], cause) from error
@@ -65,33 +62,15 @@ def ensure_files(source: Source, data_dir: Path, download: bool) -> Path:
     return folder
 
 
-def _download(url: str, path: Path, checksum: str) -> None:
-    """Save a file with the permissions of any other that the user makes."""
-    with replacing(path) as file:
-        content = _fetch(url)
-        if hashlib.sha256(content).hexdigest() != checksum:
-            raise ValueError(url)
-        file.write(content)
-
-
-def _fetch(url: str) -> bytes:
-    """Try again after a failure that may pass, waiting longer each time or as long as asked."""
-    for pause in RETRY_PAUSES:
-        try:
-            return _get(url)
-        except OSError as error:
-            response = getattr(error, "response", None)
-            if response is not None and response.status_code not in _PASSING_STATUSES:
-                raise
-            asked = "" if response is None else response.headers.get("Retry-After", "")
-            time.sleep(min(int(asked), _LONGEST_PAUSE) if asked.isdecimal() else pause)
-    return _get(url)
-
-
-def _get(url: str) -> bytes:
-    content = io.BytesIO()
-    pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 16)(url, content, None)
-    return content.getvalue()
+def _download(source: Source, name: str, path: Path) -> None:
+    """Pooch's own files are private, so this saves a copy that the user's colleagues can read."""
+    pooch.get_logger().setLevel(logging.WARNING)
+    with replacing(path) as file, TemporaryDirectory() as scratch:
+        mirror = pooch.Pooch(
+            Path(scratch), source.base_url, dict(source.checksums), retry_if_failed=RETRIES
+        )
+        downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 16)
+        file.write(Path(mirror.fetch(name, downloader=downloader)).read_bytes())
 
 
 def _reason(error: OSError) -> str:
