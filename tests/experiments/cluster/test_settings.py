@@ -44,7 +44,7 @@ def test_tls_comes_with_a_named_interface():
     [
         ("slurm", "must be a mapping"),
         ({"kind": "slurn"}, "cluster.kind must be local or"),
-        ({"kind": "slurm", "wall_time": "1:00:00"}, "did you mean walltime"),
+        ({"kind": "slurm", "wall_time": "1:00:00"}, "did you mean 'walltime'"),
         ({"kind": "slurm", "walltime": 3600}, "in quotes"),  # What YAML makes of 1:00:00.
         ({"kind": "slurm", "memory": 4}, "with its unit"),
         ({"kind": "slurm", "jobs": 0}, "cluster.jobs"),

@@ -1,23 +1,27 @@
 """The `cluster` section of the config: where trials run, never what they compute."""
 
-import difflib
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import jsonschema
+import yaml
+
+from wcs_core.experiments.bundle import workflow_root
+from wcs_core.experiments.plan.config import unknown
 from wcs_core.experiments.plan.yaml_file import typed
 from wcs_core.support.errors import InputError
 
 BATCH_KINDS = ("slurm", "pbs", "sge", "lsf", "htcondor")
 _UNSET = (None, "", "null", "None")
-# Options that the sweep has to choose itself, each with the setting that leads to it.
-_RESERVED_OPTIONS = {
-    "cores": "cluster.cores_per_job",
-    "processes": "cluster.cores_per_job",
-    "protocol": "cluster.tls",
-    "security": "cluster.tls",
-    **dict.fromkeys(("name", "job_name", "scheduler"), "the sweep"),
+_COMMON = {"kind", "trial_timeout", "worker_timeout"}
+_STARTED = _COMMON | {"interface", "tls", "scheduler_options"}
+_BATCH = _STARTED | {"account", "walltime", "memory", "jobs", "cores_per_job"}
+_BATCH |= {"prologue", "directives", "job_options"}
+_KEYS_OF_KIND = {
+    "local": _STARTED,
+    "external": _COMMON | {"address", "scheduler_file"},
+    **{kind: _BATCH if kind == "htcondor" else _BATCH | {"queue"} for kind in BATCH_KINDS},
 }
 
 
@@ -48,30 +52,22 @@ class ClusterSettings:
         """Read the section, or raise `InputError` naming the key at fault."""
         if section is not None and not isinstance(section, Mapping):
             raise InputError(f"cluster must be a mapping, such as {{kind: slurm}}, not {section!r}")
-        values = {}
+        schema_file = workflow_root() / "workflow" / "schemas" / "cluster.schema.yaml"
+        schema, values = yaml.safe_load(schema_file.read_bytes()), {}
         for key, value in (section or {}).items():
-            if key not in _READERS:
-                close = difflib.get_close_matches(str(key), _READERS, n=1)
-                hint = f"did you mean {close[0]}?" if close else f"use {', '.join(_READERS)}"
-                raise InputError(f"cluster.{key} is not a setting: {hint}")
-            # Snakemake turns every value given through --config or a profile into text.
+            if key not in schema["properties"]:
+                raise InputError(f"cluster: {unknown('setting', key, schema['properties'])}")
             if value not in _UNSET:
-                read, expected = _READERS[key]
-                try:
-                    values[key] = read(value)
-                except (KeyError, TypeError, ValueError):
-                    raise InputError(f"cluster.{key} must be {expected}, not {value!r}") from None
-        settings = cls(**values)
-        if stray := sorted(values.keys() - _KEYS_OF_KIND[settings.kind]):
-            raise InputError(f"cluster.{stray[0]} does not apply to cluster.kind {settings.kind}")
-        if settings.kind == "external" and bool(settings.address) == bool(settings.scheduler_file):
-            raise InputError("cluster.kind external needs one of address and scheduler_file")
-        if settings.kind == "htcondor" and not all("=" in line for line in settings.directives):
-            raise InputError("cluster.directives for htcondor must each read 'name = value'")
-        for key in ("job_options", "scheduler_options"):
-            if option := min(getattr(settings, key).keys() & _RESERVED_OPTIONS.keys(), default=""):
-                raise InputError(f"cluster.{key}.{option} is set by {_RESERVED_OPTIONS[option]}")
-        return settings
+                values[key] = _as_type(schema["properties"][key].get("type"), value)
+        for error in jsonschema.Draft202012Validator(schema).iter_errors(values):
+            place = ".".join(["cluster", *(part for part in error.path if isinstance(part, str))])
+            given = "" if error.validator in ("not", "oneOf") else f", not {error.instance!r}"
+            raise InputError(f"{place} {error.schema['description']}{given}")
+        kind = values.get("kind", cls.kind)
+        if stray := sorted(values.keys() - _KEYS_OF_KIND[kind]):
+            raise InputError(f"cluster.{stray[0]} does not apply to cluster.kind {kind}")
+        spelt = {key: spell(values[key]) for key, spell in _SPELLINGS.items() if key in values}
+        return cls(**values | spelt)
 
     @property
     def worker_interface(self) -> str | None:
@@ -92,50 +88,16 @@ class ClusterSettings:
         return self.leaves_loopback if self.tls is None else self.tls
 
 
-def _matching(pattern: str) -> Callable[[Any], str]:
-    def read(value: Any) -> str:
-        if not re.fullmatch(pattern, str(value), re.IGNORECASE):
-            raise ValueError(value)
-        return str(value)
-
-    return read
-
-
-def _seconds(value: Any) -> float:
-    seconds = float(str(value))
-    if not 0 < seconds <= _LONGEST_WAIT:
-        raise ValueError(value)
-    return seconds
-
-
-def _walltime(value: Any) -> str:
-    """Spell Slurm's days-hours[:minutes[:seconds]] in hours, which every system reads."""
-    days, dash, clock = str(value).rpartition("-")
-    if not dash:
-        return _matching(r"\d+:[0-5]\d:[0-5]\d")(value)
-    _matching(r"\d+-\d+(:[0-5]?\d){0,2}")(value)
-    hours, minutes, seconds = map(int, f"{clock}:0:0".split(":")[:3])
-    return f"{24 * int(days) + hours:02}:{minutes:02}:{seconds:02}"
-
-
-def _memory(value: Any) -> str:
-    """A bare G is a gibibyte to batch systems, but a gigabyte to Dask."""
-    amount = _matching(r"\d+(\.\d+)? ?[KMGT](i?B)?")(value)
-    return amount if amount[-1] in "bB" else f"{amount}iB"
-
-
-def _lines(value: Any) -> tuple[str, ...]:
-    if isinstance(value, Mapping):
-        raise TypeError(value)
-    return tuple(map(_matching(r".+"), [value] if isinstance(value, str) else value))
-
-
-def _options(value: Any) -> dict[str, Any]:
-    """Keyword arguments, spelt as in Python or as in Dask's YAML."""
-    if not isinstance(value, Mapping):
-        raise TypeError(value)
-    given = {str(key).replace("-", "_"): item for key, item in value.items() if item not in _UNSET}
-    return {key: _as_spelt(item) for key, item in given.items()}
+def _as_type(wanted: str | None, value: Any) -> Any:
+    """Snakemake turns every value given through --config or a profile into text."""
+    if isinstance(value, Mapping):  # Keyword arguments, spelt as in Python or as in Dask's YAML.
+        given = ((str(key), item) for key, item in value.items() if item not in _UNSET)
+        return {key.replace("-", "_"): _as_spelt(item) for key, item in given}
+    if isinstance(value, list | tuple):
+        return list(map(str, value))
+    if wanted == "array":
+        return [value] if isinstance(value, str) else value
+    return str(value) if wanted == "string" else typed(str(value))
 
 
 def _as_spelt(item: Any) -> Any:
@@ -144,38 +106,21 @@ def _as_spelt(item: Any) -> Any:
     return value if str(value).lower() == str(item).lower() else item
 
 
-_LONGEST_WAIT = 2_000_000  # What poll(2) can wait for, about 23 days.
-_SECONDS = (_seconds, f"a number of seconds above 0 and up to {_LONGEST_WAIT}")
-_COUNT = (lambda value: int(_matching(r"[1-9]\d*")(value)), "a whole number from 1")
-_WORD = (_matching(r"\S+"), "one word")
-_LINES = (_lines, "a list of lines")
-_OPTIONS = (_options, "a mapping of options to their values")
+def _in_hours(walltime: str) -> str:
+    """Spell Slurm's days-hours[:minutes[:seconds]] in hours, which every system reads."""
+    days, _, clock = walltime.rpartition("-")
+    hours, minutes, seconds = map(int, f"{clock}:0:0".split(":")[:3])
+    return f"{24 * int(days or 0) + hours:02}:{minutes:02}:{seconds:02}"
 
-_COMMON = {"kind", "trial_timeout", "worker_timeout"}
-_STARTED = _COMMON | {"interface", "tls", "scheduler_options"}
-_BATCH = _STARTED | {"account", "walltime", "memory", "jobs", "cores_per_job"}
-_BATCH |= {"prologue", "directives", "job_options"}
-_KEYS_OF_KIND = {
-    "local": _STARTED,
-    "external": _COMMON | {"address", "scheduler_file"},
-    **{kind: _BATCH if kind == "htcondor" else _BATCH | {"queue"} for kind in BATCH_KINDS},
-}
-_READERS: dict[str, tuple[Callable[[Any], Any], str]] = {
-    "kind": ({kind: kind for kind in _KEYS_OF_KIND}.__getitem__, " or ".join(_KEYS_OF_KIND)),
-    "trial_timeout": _SECONDS,
-    "worker_timeout": _SECONDS,
-    "interface": _WORD,
-    "tls": (lambda value: {"true": True, "false": False}[str(value).lower()], "true or false"),
-    "address": _WORD,
-    "scheduler_file": (_matching(r".+"), "a path"),
-    "queue": _WORD,
-    "account": _WORD,
-    "walltime": (_walltime, 'a time in quotes, such as "02:00:00" or "1-12:00:00"'),
-    "memory": (_memory, "an amount with its unit, such as 4GB or 4G"),
-    "jobs": _COUNT,
-    "cores_per_job": _COUNT,
-    "prologue": _LINES,
-    "directives": _LINES,
-    "job_options": _OPTIONS,
-    "scheduler_options": _OPTIONS,
+
+def _for_dask(memory: str) -> str:
+    """A bare G is a gibibyte to batch systems, but a gigabyte to Dask."""
+    return memory if memory[-1] in "bB" else f"{memory}iB"
+
+
+_SPELLINGS: dict[str, Callable[[Any], Any]] = {
+    "walltime": _in_hours,
+    "memory": _for_dask,
+    **dict.fromkeys(("jobs", "cores_per_job"), int),
+    **dict.fromkeys(("prologue", "directives"), tuple),
 }
