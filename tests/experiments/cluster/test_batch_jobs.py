@@ -1,6 +1,8 @@
 """Sites that the tests' Slurm cannot stand for, played by shell scripts."""
 
 import os
+import re
+from pathlib import Path
 
 import pytest
 
@@ -69,3 +71,31 @@ def test_a_rejected_lsf_job_is_reported_in_lsfs_words(commands, tmp_path, stream
         pytest.raises(SweepError, match="lsf job: No such queue"),
     ):
         pool.maintain([])
+
+
+DASKS_WARNING = "distributed.nanny.memory - WARNING - Ignoring provided memory limit 4GB due to"
+
+
+@pytest.mark.parametrize(
+    ("kind", "line", "limit"),
+    [
+        ("slurm", "slurmstepd: error: Detected 1 oom_kill event in StepId=42.batch.", "memory"),
+        ("slurm", "slurmstepd-n1: error: Job 42 exceeded memory limit (9 > 8)", "memory"),
+        ("slurm", "slurmstepd: error: *** JOB 42 ON n1 CANCELLED AT 12:00 ***", None),
+        ("slurm", "RuntimeError: CUDA error: out of memory", None),
+        ("lsf", "TERM_MEMLIMIT: job killed after reaching LSF memory usage limit.", "memory"),
+        ("lsf", "TERM_RUNLIMIT: job killed after reaching LSF run time limit.", "walltime"),
+        ("pbs", "=>> PBS: job killed: walltime 152 exceeded limit 120", "walltime"),
+    ],
+)
+def test_only_the_batch_systems_own_words_name_a_limit(commands, tmp_path, kind, line, limit):
+    submit = {"slurm": "sbatch", "lsf": "bsub", "pbs": "qsub"}[kind]
+    keep_script = "for last; do :; done; cat ${last:-} > job.sh; echo 42"
+    commands(**{submit: keep_script}, scancel="", bkill="", qdel="", squeue="")
+    with JobPool(ClusterSettings(kind=kind, jobs=1), "node:1", None, tmp_path) as pool:
+        pool.maintain([])
+        script = (tmp_path / "job.sh").read_text()
+        log = re.search(r" -o (\S+)", script)[1].replace("%J", "42")
+        Path(log + "42.server.OU" * log.endswith("/")).write_text(f"{DASKS_WARNING}\n{line}\n")
+        said = pool.limit_reached(re.search(r"--name (\S+)", script)[1])
+    assert said.startswith(f"ran out of {limit}") if limit else not said

@@ -124,8 +124,10 @@ def test_a_site_with_memory_per_cpu_a_fixed_port_and_two_networks(slurm, slurm_b
     assert "MinMemoryCPU=700M" in slurm.run(f"scontrol show job {slurm.jobs()[0]}")
     # The scheduler alone is on the outer network: the worker listens on its own.
     assert [port for address, port in listeners(slurm) if address == LOGIN_ADDRESS] == ["8790"]
+    slurm.run(f"scancel {slurm.jobs()[0]}")
+    slurm_box.at_gate(sweep, visit=2)
     slurm_box.open_gate()
-    sweep.finish()
+    assert "ran out of" not in sweep.finish()
     assert_frame_equal(slurm_box.table(), clean_table)
 
 
@@ -138,6 +140,19 @@ def test_sweep_stops_when_no_worker_comes_and_spares_jobs_that_a_listing_omits(s
     assert healthy in slurm.jobs()
     assert "No worker came for 20 s" in sweep.finish(1)
     assert not slurm.jobs()
+
+
+def test_the_sites_variables_fill_in_only_what_the_profile_leaves_open(slurm, slurm_box):
+    site = {"ACCOUNT": "site", "PARTITION": "wide", "TIMELIMIT": "5", "MEM_PER_CPU": "9M"}
+    slurm_box.environment |= {f"SBATCH_{name}": value for name, value in site.items()}
+    quoted = ["--comment='two words' # and a remark"]
+    for more, account in (({"account": "physics"}, "physics"), ({}, "site")):
+        sweep = slurm_box.sweep(cluster=SLURM | {"queue": "closed", "directives": quoted} | more)
+        sweep.until(slurm.jobs, "the job")
+        listed = slurm.run("squeue -h -o %P,%a,%l,%m,%k").strip()
+        assert listed == f"closed,{account},20:00,1G,two words"
+        sweep.kill()
+        slurm.assert_queue_empties()
 
 
 def test_rejected_job_is_reported_in_slurms_words(slurm_box):

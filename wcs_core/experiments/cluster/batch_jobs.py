@@ -34,10 +34,17 @@ _SLURM_ENDINGS = {
     *("BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED"),
     *("NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"),
 }
-# What a batch system writes in the log of a job that it ends, by the setting to raise.
+# What Slurm, LSF, PBS and HTCondor write in the log of a job that they end, by the setting to
+# raise. Dask and users' methods speak of memory there too.
 _LIMITS = {
-    "memory": re.compile(r"memory limit|oom[-_]kill|out of memory|TERM_MEMLIMIT", re.IGNORECASE),
-    "walltime": re.compile(r"DUE TO TIME LIMIT|TERM_RUNLIMIT"),
+    "memory": re.compile(
+        r"error: .*([Ee]xceeded (job |step |virtual )?memory limit|Detected \d+ oom[-_]kill event)"
+        r"|TERM_MEMLIMIT|PBS: job killed: p?v?mem|has gone over (cgroup )?memory limit"
+    ),
+    "walltime": re.compile(
+        r"DUE TO TIME LIMIT"
+        r"|TERM_RUNLIMIT|PBS: job killed: walltime|exceeded allowed execute duration"
+    ),
 }
 
 
@@ -72,7 +79,7 @@ class JobPool:
 
     def __enter__(self) -> Self:
         try:
-            self._cancel_command = shlex.split(self._make_job("probe").cancel_command)
+            self._cancel_command = shlex.split(self._make_job("").cancel_command)
             self._janitor = subprocess.Popen(
                 [sys.executable, "-I", janitor.__file__, str(self._secrets), *self._cancel_command],
                 stdin=subprocess.PIPE,
@@ -115,9 +122,9 @@ class JobPool:
 
     def limit_reached(self, worker_name: str) -> str:
         """Name the limit at which a worker's job was ended, if its log does, and say so once."""
-        submitted = self._jobs.get(worker_name.partition("_")[0])
+        submitted = self._jobs.get(name := worker_name.partition("_")[0])
         if submitted and not submitted.limit:
-            log = self._log_of(submitted.job.job_id)
+            log = self._log_of(name)
             for key in (key for key, sign in _LIMITS.items() if sign.search(log)):
                 limit = f"ran out of {key} (cluster.{key} is {getattr(self._settings, key)})"
                 self._last_limit = submitted.limit = limit
@@ -137,9 +144,10 @@ class JobPool:
             advice += f" The last submission failed: {self._rejection}."
         return advice
 
-    def _log_of(self, job_id: str) -> str:
+    def _log_of(self, name: str) -> str:
+        """Each batch system names its logs in its own way, so each job has a folder."""
         text = ""
-        for path in self._logs.glob(f"{self._name}-{job_id}.*"):
+        for path in self._logs.glob(f"{name}/*"):
             with suppress(OSError):
                 text += path.read_text(errors="replace")
         return text
@@ -175,7 +183,7 @@ class JobPool:
             self._scheduler,
             pool=self._name,
             name=f"{name}_worker",
-            logs=self._logs,
+            logs=self._logs / name,
             credentials=self._credentials,
         )
 

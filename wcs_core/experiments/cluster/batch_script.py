@@ -120,7 +120,12 @@ def _job_class(kind: str) -> Any:
             self.cluster = place[1] if place else ""
             return str(found[-1])
 
-    class SlurmJob(Identified, slurm.SLURMJob): ...
+    class SlurmJob(Identified, slurm.SLURMJob):
+        async def _submit_job(self, script_filename: str) -> str:
+            """Repeat the header as arguments: a site's SBATCH_* variables overrule a header."""
+            header = self.job_header.replace("#SBATCH ", "")
+            command = [*shlex.split(self.submit_command), *shlex.split(header, comments=True)]
+            return str(await self._call([*command, script_filename]))
 
     class PbsJob(Identified, pbs.PBSJob): ...
 
