@@ -204,7 +204,7 @@ def test_labels_reach_the_same_nodes(form, tmp_path):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_the_guesses_can_be_turned_off_and_a_doubt_is_refused(form, tmp_path):
+def test_the_guesses_can_be_turned_off_and_a_doubt_is_named(form, tmp_path):
     graphs = copies(1)
     assert (graphs[0].weight, graphs[0].kind) == ("distance", "road")
     bare = pose(*in_form(form, graphs, tmp_path), weight=None, edge_label=[]).g
@@ -212,5 +212,9 @@ def test_the_guesses_can_be_turned_off_and_a_doubt_is_refused(form, tmp_path):
     for graph in graphs:
         graph.weight, graph.kind = "km", "minutes"
         graph.edges = [(*edge[:3], edge[2] / 8) for edge in graph.edges]
-    with pytest.raises(ValueError, match=r"'minutes'.* may be the weight.*weight.[nN]one"):
-        match(*in_form(form, graphs, tmp_path))
+    given = in_form(form, graphs, tmp_path)
+    if form in ("csv", "tsv with row numbers"):
+        with pytest.raises(ValueError, match="any of 'km', 'minutes' may be the weight"):
+            match(*given)
+    else:
+        assert {"'km'", "'minutes'"} <= set(pose(*given).ignored)

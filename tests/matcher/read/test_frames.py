@@ -62,6 +62,7 @@ def test_ends_in_the_index(load):
     for frame in (totals, totals.rename_axis([None, None]), totals.assign(more=1.5)):
         nodes = load(frame, weight="total")
         assert (nodes.names, nodes.weights.tolist()) == (list("abc"), expected)
+    assert load(totals).names == list("abc")
     assert load(pd.concat([rows[:2], rows[2:]], keys=[0, 1])).weights.tolist() == expected
 
 

@@ -167,14 +167,17 @@ def _weight_column(graph: Nodes, labels: Sequence[Column]) -> Column | None:
     usual, measures = (
         [c for c in some if c not in labels] for some in (edges.usual, edges.measures)
     )
-    if len(measures) > 1 and not usual:
-        ways = "--weight NAME or --weight none" if graph.is_file else "weight=NAME or weight=None"
-        raise InputError(
-            f"{graph.source}: any of {names_of(measures)} may be the weight; choose with {ways}."
-        )
-    if measures and not usual:
+    if usual:
+        return usual[0]
+    if len(measures) == 1:
         logger.warning("%s: weights are from %r.", graph.source, measures[0].name)
-    return next(iter(usual or measures), None)
+        return measures[0]
+    if measures and edges.must_choose:
+        raise InputError(
+            f"{graph.source}: any of {names_of(measures)} may be the weight; choose with --weight "
+            "or --columns."
+        )
+    return None
 
 
 def _edge_table(graph: Nodes, weight: Column | None, labels: list[Label], side: int) -> EdgeTable:

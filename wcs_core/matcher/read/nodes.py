@@ -32,6 +32,7 @@ class EdgeRows:
         measures: Other columns of numbers that may be meant as the weights.
         kinds: The column that plainly holds kinds of edge.
         is_listing: It is a file or a table, which may list an undirected edge in both directions.
+        must_choose: Several `measures` are refused, as in a file's table, and not left out.
         header_directs: The names of the ends, where they imply a direction.
     """
 
@@ -42,6 +43,7 @@ class EdgeRows:
     measures: Sequence[Column] = ()
     kinds: Column | None = None
     is_listing: bool = False
+    must_choose: bool = False
     header_directs: str = ""
 
 

@@ -63,6 +63,7 @@ def read_edge_list(table: Table, options: ReadOptions, declared: Declared | None
         edges = edge_rows(codes, options.directed, _dictionary_columns(table, options))
     else:
         edges = table_edges(found, codes, table_columns(table, found.header, found.ends), options)
+        edges = replace(edges, must_choose=True)
     sides = np.char.startswith(names, "R") if declared.two_sides else None
     return Nodes("edge list", names, edges=edges, sides=sides, ordered=numbered, takes=["columns"])
 
