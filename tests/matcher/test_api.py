@@ -168,7 +168,7 @@ def test_every_form_of_a_larger_graph_is_the_same_graph():
     repeated = sparse.coo_array((np.tile(halves.data, 2), np.tile(halves.coords, 2)), full.shape)
     stored = sparse.csr_array(full)
     for form in (graph, repeated, stored, sparse.lil_matrix(full.astype(np.uint8))):
-        pair = make_request(*pose(form, full).graphs, 3).pair
+        pair = make_request(pose(form, full).g, full, 3).pair
         assert np.array_equal(pair.dense.a, full)
         assert pair.edges[0] == pair.edges[1]
         assert not np.shares_memory(pair.a.data, stored.data)

@@ -50,17 +50,20 @@ def match(
         h: The other graph, N×N. Either may be the larger.
         size: L, or "auto" to let ``search`` choose it. The part-in-whole methods take "auto" to
             mean the whole of the smaller graph.
-        weight: The attribute or column with the edges' weights. None makes them all 1.
+        weight: The attribute or column with the edges' weights. By default it is ``weight``,
+            one such as ``distance``, or the only one of numbers. None makes them all 1.
         label: Node attributes by name, or a tuple with the labels or feature vectors of ``g`` and
-            of ``h``, a row a node.
+            of ``h``, a row a node. With a similarity or a cost, the two add up as evidence.
         edge_label: Edge attributes by name. Text is a kind of edge, and a number a further weight.
+            By default, one that plainly holds kinds is used; ``[]`` uses none.
         similarity: An M×N array, dense or sparse, where higher is better. ``-inf`` forbids a pair.
-        cost: The M×N label cost. ``inf`` forbids a pair.
+        cost: The M×N label cost. ``inf`` forbids a pair. An edge table's named nodes have no
+            order, so there scores and labels must name them, as a labelled frame does.
         alpha: α, from 0 to 1. By default 0.5 with labels, a similarity or a cost, and else 1.
         method: ``search``, or one of the paper's: ``rlx1``, ``rlx2``, ``rlx1f``, ``rlx2f``,
             ``piw``, ``sm``, ``ga``, ``pgm``, ``epf``; or ``lifted`` or ``hgm``.
         fixed: Pairs (node of ``g``, node of ``h``) that must be in the result. Nodes go by name,
-            or by row number in a graph whose names are not numbers.
+            or by row number in a graph that has an order and whose names are not numbers.
         related: True if you know that the graphs correspond. It skips the test against chance,
             so there are always pairs, with their confidences.
         seed: The same seed gives the same result, unless ``time_limit`` ends the solve.
@@ -128,7 +131,7 @@ def warn_of_unused(posed: Posed) -> None:
         one
         for one in posed.unused
         if one.could_matter and not is_waived[one.part]
-        if not (choices.weight == "" and one.column.key == "weight")
+        if not (choices.weight == "" and one.part == "edge" and one.column.is_numeric)
     ]
     if unused and posed.g.is_graph:
         warnings.warn(" ".join(unused_in_words(unused, as_flags=False)), stacklevel=3)
@@ -143,6 +146,5 @@ def request_of(posed: Posed, size: Any, *, alpha: Any = None, **settings: Any) -
     if not posed.g.is_graph:
         raise InputError(f"{posed.g.source} is a {posed.g.kind}, which is for match_points.")
     alpha = 1.0 if alpha is None and not posed.has_labels else alpha
-    g, h = posed.graphs
-    request = make_request(g, h, size, posed.cost, alpha, posed.fixed, **settings)
+    request = make_request(posed.g, posed.h, size, posed.cost, alpha, posed.fixed, **settings)
     return replace(request, edges_among=edge_comparison(posed.g, posed.h))

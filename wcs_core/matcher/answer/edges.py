@@ -7,7 +7,6 @@ import numpy as np
 
 from wcs_core.matcher.model.compared_edges import ComparedEdges
 from wcs_core.matcher.pose.edge_layers import layers_of
-from wcs_core.matcher.read.matrices import NamedGraph
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.support.arrays import IntArray
 
@@ -50,7 +49,7 @@ def _in_matrices(g: Nodes, h: Nodes, pairs: IntArray) -> ComparedEdges:
 
 
 def _in_layers(g: Nodes, h: Nodes, pairs: IntArray) -> ComparedEdges:
-    layers = layers_of(*(NamedGraph(x.weights, x.names, x.table) for x in (g, h)))
+    layers = layers_of(g, h)
     ends, kinds, values = layers.side_by_side(pairs)
     labels = [x.table.labels if x.table else {} for x in (g, h)]
     of_g, of_h = ([name for name in each if each[name].dtype.kind != "U"] for each in labels)

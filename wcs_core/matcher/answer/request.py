@@ -93,7 +93,7 @@ def make_request(
     asked = checked_arguments(
         first.names, second.names, given, size, alpha=alpha, fixed=fixed, **others
     )
-    a, b, cost, fixed = first.weights, second.weights, asked.cost, asked.fixed
+    a, b, cost, fixed = first.matrix, second.matrix, asked.cost, asked.fixed
     size = asked.size or most_pairs(cost, fixed)
     if asked.method.part_in_whole and size not in (0, smaller := min(cost.shape)):
         obstacle = "size is" if asked.size else "cost forbids all but"
@@ -101,7 +101,7 @@ def make_request(
             f"method {asked.method.name!r} is part-in-whole only, so size must be {smaller}, "
             f"the whole of the smaller graph, but {obstacle} {size}."
         )
-    layers = layers_of(first, second) if first.edges or second.edges else None
+    layers = layers_of(first, second) if first.table or second.table else None
     if layers and layers.count == 1:
         layers = None
     if layers and not asked.method.takes_layers:

@@ -162,9 +162,7 @@ class MatchFlags:
         if self.min_confidence is not None and not 0 <= self.min_confidence <= 1:
             raise InputError(f"--min-confidence must be from 0 to 1, not {self.min_confidence:g}.")
         if self.cost is not None:
-            self.refuse("cannot be combined with --cost", "similarity", "labels", "label")
-        if self.similarity is not None:
-            self.refuse("cannot be combined with --similarity", "labels", "label")
+            self.refuse("cannot be combined with --cost", "similarity")
         printing = ["--json"] * self.json
         printing += [f"{flag} -" for flag, path in self._outputs.items() if path == STANDARD_OUTPUT]
         if len(printing) > 1:

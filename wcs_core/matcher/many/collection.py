@@ -248,8 +248,8 @@ def _read(item: Item, kind: str, settings: Mapping[str, Any], label: Any, points
         nodes = _point_set(item.value, item.title, settings.get("label"))
     else:
         nodes = _graph(item, settings)
-    if not (label is None or is_path(label) or isinstance(item.value, Nodes)):
-        given_labels(label, nodes, is_ordered=nodes.ordered)  # `using` trusts the order of Nodes
+    if not (label is None or is_path(label)):
+        given_labels(label, nodes)  # so that a fault is named before any couple is solved
     return replace(item, value=nodes, nodes=nodes, label=label)
 
 

@@ -1,20 +1,17 @@
 """Two graphs' tables of edges, as `Layers`."""
 
 from functools import reduce
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wcs_core.matcher.model.layers import Edges, Layers
 from wcs_core.matcher.read.edge_table import EdgeTable
+from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.support.arrays import IntArray
 
-if TYPE_CHECKING:
-    from wcs_core.matcher.read.matrices import NamedGraph
 
-
-def layers_of(g: "NamedGraph", h: "NamedGraph") -> Layers:
+def layers_of(g: Nodes, h: Nodes) -> Layers:
     """Equal names are one kind. The others are left to be paired if most names differ.
 
     Where most are shared the graphs use one vocabulary, and a kind that one lacks is just absent.
@@ -28,9 +25,9 @@ def layers_of(g: "NamedGraph", h: "NamedGraph") -> Layers:
     return Layers(*edges, names, (in_g != in_h) & differ)
 
 
-def _table_of(graph: "NamedGraph") -> EdgeTable:
-    if graph.edges is not None:
-        return graph.edges
+def _table_of(graph: Nodes) -> EdgeTable:
+    if graph.table is not None:
+        return graph.table
     from scipy.sparse import find
 
     tails, heads, weights = find(graph.weights)

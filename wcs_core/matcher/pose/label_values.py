@@ -23,15 +23,16 @@ from wcs_core.support.errors import InputError
 logger = logging.getLogger(__name__)
 
 
-def given_labels(values: Any, nodes: Nodes, *, is_ordered: bool = False) -> list[Column]:
+def given_labels(values: Any, nodes: Nodes) -> list[Column]:
     """One graph's labels: by name in a dictionary, an index or a column, or else a row a node."""
+    is_by_name = False
     if isinstance(values, Mapping):
         listed = list(values.values())
         return [Column("label", [listed[row] for row in _rows(list(values), nodes)])]
     if is_frame(values) or is_instance(values, "pandas", "Series"):
         keys, values = row_names(values, nodes) if is_frame(values) else (values.index, values)
         if not counts_from_zero(keys) or None not in places_among(keys, nodes.names):
-            values, is_ordered = getattr(values, "iloc", values)[_rows(keys, nodes)], True
+            values, is_by_name = getattr(values, "iloc", values)[_rows(keys, nodes)], True
     if is_frame(values):
         columns = [Column(str(key), series_values(values[key])) for key in values.columns]
     elif hasattr(values, "to_list"):
@@ -43,7 +44,7 @@ def given_labels(values: Any, nodes: Nodes, *, is_ordered: bool = False) -> list
     else:
         values = tensor_values(values)
         if isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind in "UO":
-            return [given_labels(part, nodes, is_ordered=is_ordered)[0] for part in values.T]
+            return [given_labels(part, nodes)[0] for part in values.T]
         columns = [
             Column("label", list(values) if isinstance(values, Sequence) else np.asarray(values))
         ]
@@ -53,7 +54,7 @@ def given_labels(values: Any, nodes: Nodes, *, is_ordered: bool = False) -> list
             f"label must have a row for each of the {len(nodes.names):,} nodes of {nodes.source}, "
             f"but its shape is {shape}."
         )
-    if not is_ordered:
+    if not is_by_name:
         require_order(nodes, "label", ", in a dictionary or a frame")
     return columns
 

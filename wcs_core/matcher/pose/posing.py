@@ -19,7 +19,7 @@ from wcs_core.matcher.pose.sides import within_sides
 from wcs_core.matcher.read.columns import Column, names_of
 from wcs_core.matcher.read.coordinates import checked_points
 from wcs_core.matcher.read.libraries import is_frame
-from wcs_core.matcher.read.matrices import NamedGraph, as_cost, as_similarity
+from wcs_core.matcher.read.matrices import as_cost, as_similarity
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.sources import as_nodes, checked_choices, is_path
 from wcs_core.support.errors import InputError
@@ -47,15 +47,6 @@ class Posed:
     has_labels: bool
     unused: Sequence[Unused]
     labels: tuple[Sequence[Any], Sequence[Any]] = ((), ())
-
-    @property
-    def graphs(self) -> list[NamedGraph]:
-        """A caller's own matrix was copied and checked on its way in."""
-        return [
-            NamedGraph(one.weights, one.names, one.table, is_checked=one.kind == "matrix")
-            for one in (self.g, self.h)
-            if one.weights is not None
-        ]
 
     @property
     def ignored(self) -> list[str]:

@@ -117,10 +117,9 @@ def _from_matrix(frame: Any, side: Any, argument: str, options: ReadOptions) -> 
     is_indexed = side == list(getattr(frame, "index", ()))
     if len(frame) == len(top) and is_indexed and not (options.format and set(side) != set(top)):
         graph = as_graph(frame if side else frame.to_numpy(), argument)
-        weights = graph.weights
         if options.directed is False:
-            weights = matrix_nodes(path, weights, None, options).weights
-        return Nodes("matrix", graph.names if side else top, weights, source=argument)
+            graph = replace(graph, weights=matrix_nodes(path, graph.matrix, None, options).weights)
+        return graph if side else replace(graph, names=top)
     if not (is_named or options.format):
         raise InputError(
             f"{argument} must be a square matrix or a table of edges, but its shape is "

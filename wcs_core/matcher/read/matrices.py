@@ -2,15 +2,15 @@
 
 import sys
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wcs_core.matcher.model.limits import MAX_DENSE_NODES, MAX_MAGNITUDE, MAX_SPARSE_NODES
 from wcs_core.matcher.model.pair_cost import PairCost
-from wcs_core.matcher.read.edge_table import EdgeTable
 from wcs_core.matcher.read.libraries import frame_values, is_instance, is_sparse, tensor_values
+from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.support.arrays import BoolArray, FloatArray, Matrix
 from wcs_core.support.errors import InputError
 
@@ -18,26 +18,19 @@ from wcs_core.support.errors import InputError
 QUICKER_IN_FULL = 200
 
 
-@dataclass(frozen=True, eq=False)
-class NamedGraph:
-    """`edges` is set where edges have labels or are parallel. `weights` then holds their sums."""
-
-    weights: Matrix
-    names: Sequence[Hashable]
-    edges: EdgeTable | None = None
-    is_checked: bool = False
-
-
-def as_graph(value: Any, argument: str) -> NamedGraph:
-    """A private float64 copy of a graph, with its node names. ``argument`` is for messages."""
+def as_graph(value: Any, argument: str) -> Nodes:
+    """A matrix, or a weighed graph, with its weights as a checked and private float64 copy."""
+    if isinstance(value, Nodes):
+        is_checked = value.kind == "matrix"  # it was made here
+        return value if is_checked else replace(value, weights=_weights(value.weights, argument))
     names: Sequence[Hashable] | None = None
-    edges = None
-    if isinstance(value, NamedGraph):
-        if value.is_checked:
-            return value
-        value, names, edges = value.weights, value.names, value.edges
-    elif is_instance(value, "pandas", "DataFrame"):
+    if is_instance(value, "pandas", "DataFrame"):
         value, names = _from_frame(value, argument)
+    weights = _weights(value, argument)
+    return Nodes("matrix", names or range(weights.shape[0]), weights, source=argument)
+
+
+def _weights(value: Any, argument: str) -> Matrix:
     weights = (
         _sparse_matrix(value, argument) if is_sparse(value) else _dense_matrix(value, argument)
     )
@@ -48,7 +41,7 @@ def as_graph(value: Any, argument: str) -> NamedGraph:
         )
     entries = weights if isinstance(weights, np.ndarray) else weights.data
     _refuse_entries(weights, ~(np.abs(entries) <= MAX_MAGNITUDE), argument, "finite")
-    return NamedGraph(weights, range(weights.shape[0]) if names is None else names, edges)
+    return weights
 
 
 def as_cost(value: Any, names_g: Sequence[Hashable], names_h: Sequence[Hashable]) -> PairCost:

@@ -89,6 +89,12 @@ class Nodes:
         return self.weights is not None or self.edges is not None
 
     @property
+    def matrix(self) -> Matrix:
+        """The weights of a graph that has been weighed."""
+        assert self.weights is not None
+        return self.weights
+
+    @property
     def has_known_order(self) -> bool:
         """Whether a Python caller's values without names can be laid on the nodes."""
         return self.ordered or self.is_shown

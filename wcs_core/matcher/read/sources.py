@@ -22,8 +22,7 @@ def as_nodes(
     if nodes is None and (is_path(value) or is_frame(value)):
         nodes = _read(value, argument, choices, options)
     if nodes is None:
-        graph = as_graph(value, argument)
-        nodes = Nodes("matrix", graph.names, graph.weights, source=argument, table=graph.edges)
+        nodes = as_graph(value, argument)
     said = {key: choice for key, choice in choices._asdict().items() if choice is not None}
     return replace(nodes, choices=nodes.choices._replace(**said))
 

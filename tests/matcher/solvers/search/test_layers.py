@@ -9,7 +9,7 @@ from scipy import sparse
 from wcs_core import match, top_matches
 from wcs_core.matcher.answer.request import make_request
 from wcs_core.matcher.read.edge_table import EdgeTable
-from wcs_core.matcher.read.matrices import NamedGraph
+from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.solvers.search import Options, make_plan
 from wcs_core.matcher.solvers.search.model.energy import build_energy
 from wcs_core.matcher.solvers.search.model.scores import score_of, supports_of
@@ -28,7 +28,9 @@ def graph(nodes, ends, weights=None, directed=False, order=None, **labels):
     sums = sparse.csr_array((weights, (tails, heads)), (nodes, nodes))
     sums = sums if directed else sums + sums.T - sparse.diags_array(sums.diagonal())
     labels = {name: np.asarray(column) for name, column in labels.items()}
-    return NamedGraph(sums, range(nodes), EdgeTable(tails, heads, weights, directed, labels))
+    return Nodes(
+        "graph", range(nodes), sums, table=EdgeTable(tails, heads, weights, directed, labels)
+    )
 
 
 def awkward(rng, nodes, directed, names="abc", edges=14):
@@ -42,7 +44,7 @@ def edge_term(g, h, pairs, renaming=None):
     """F from its definition."""
     bundles = defaultdict(lambda: ([], []))
     for side, each in enumerate((g, h)):
-        table, place = each.edges, {node: k for k, node in enumerate(np.array(pairs)[:, side])}
+        table, place = each.table, {node: k for k, node in enumerate(np.array(pairs)[:, side])}
         for i, j, weight, kind, angle in zip(
             table.tails, table.heads, table.weights, *table.labels.values(), strict=True
         ):

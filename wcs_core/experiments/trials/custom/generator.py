@@ -43,9 +43,7 @@ def _checked(made: Any) -> NetworkSet:
     truth = checked_pairs(_as_rows(listed, g, h), len(g.names), len(h.names), "it")
     if not len(truth):
         raise InputError("it returned no true pair")
-    a, b = (
-        csr_array(as_graph(one, name).weights) for one, name in zip(posed.graphs, "gh", strict=True)
-    )
+    a, b = (csr_array(as_graph(one, name).weights) for one, name in ((g, "g"), (h, "h")))
     return NetworkSet(a, b, truth[np.argsort(truth[:, 0])])
 
 
