@@ -8,7 +8,7 @@ import pytest
 from wcs_core.matcher.command.match import match
 from wcs_core.matcher.command.match_flags import MatchFlags
 from wcs_core.matcher.command.match_inputs import read_inputs
-from wcs_core.matcher.read import limits
+from wcs_core.matcher.read import file_limits
 from wcs_core.support.errors import InputError
 
 GRAPHML = """<graphml><key id="v" for="node" attr.name="name"/><graph edgedefault="undirected">
@@ -64,6 +64,6 @@ def test_flags_that_cannot_be_honoured_are_refused(inputs, file, flags, message)
 
 def test_the_manual_has_every_limit():
     manual = (Path(__file__).parents[3] / "docs" / "files.md").read_text(encoding="utf-8")
-    for name, limit in vars(limits).items():
+    for name, limit in vars(file_limits).items():
         if name.startswith("MAX_"):
             assert (f"| {limit >> 20} MiB |" if "BYTES" in name else f"| {limit:,} |") in manual

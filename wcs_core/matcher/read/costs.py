@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from wcs_core.matcher.read.contents import ReadOptions, Source
+from wcs_core.matcher.read.file_limits import check_costs
 from wcs_core.matcher.read.formats.arrays import array_format, dense, read_array
-from wcs_core.matcher.read.graphs.matrices import names_first
-from wcs_core.matcher.read.limits import check_costs
+from wcs_core.matcher.read.layouts.matrix_table import names_first
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.pairs import PAIR_ROLES, node_rows
-from wcs_core.matcher.read.tables import columns as choose
+from wcs_core.matcher.read.tables import column_choice as choose
 from wcs_core.matcher.read.tables.numbers import is_number, is_numbering
 from wcs_core.matcher.read.tables.table import Row, Table, column_key, respelt, role_columns, shown
 from wcs_core.support.arrays import FloatArray, Matrix

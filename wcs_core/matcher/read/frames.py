@@ -12,15 +12,15 @@ import numpy as np
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.edge_columns import (
+from wcs_core.matcher.read.layouts.edge_columns import (
     EdgeColumns,
     edge_columns,
     find_edge_header,
     find_paired_header,
 )
-from wcs_core.matcher.read.graphs.edge_roles import measures_among
-from wcs_core.matcher.read.graphs.edges import table_edges
-from wcs_core.matcher.read.graphs.matrices import matrix_nodes, rectangle_nodes
+from wcs_core.matcher.read.layouts.edge_list import table_edges
+from wcs_core.matcher.read.layouts.edge_roles import measures_among
+from wcs_core.matcher.read.layouts.matrix_table import matrix_nodes, rectangle_nodes
 from wcs_core.matcher.read.libraries import frame_series, frame_values, series_values
 from wcs_core.matcher.read.matrices import as_graph
 from wcs_core.matcher.read.nodes import Nodes

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageFile, ImageOps
 
-from wcs_core.matcher.read.limits import MAX_PIXELS, check_file
+from wcs_core.matcher.read.file_limits import MAX_PIXELS, check_file
 from wcs_core.support.arrays import ByteArray
 from wcs_core.support.errors import InputError
 

@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 from wcs_core.matcher.read.columns import NODE_NAME_KEYS, Column
 from wcs_core.matcher.read.contents import ReadOptions, Source
 from wcs_core.matcher.read.formats.arrays import array_format, read_array
-from wcs_core.matcher.read.graphs.attributes import TableColumn
+from wcs_core.matcher.read.layouts.text_columns import TableColumn
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.tables.columns import require_column
+from wcs_core.matcher.read.tables.column_choice import require_column
 from wcs_core.matcher.read.tables.numbers import is_number
 from wcs_core.matcher.read.tables.table import Row, Table, column_key, shown
 from wcs_core.support.errors import InputError

@@ -181,7 +181,7 @@ def _graph(
     of_edges: list[Column],
     is_directed: bool,
 ) -> Nodes:
-    from wcs_core.matcher.read.graphs.edge_roles import edge_rows  # a matrix needs no readers
+    from wcs_core.matcher.read.layouts.edge_roles import edge_rows  # a matrix needs no readers
 
     check_nodes(argument, len(names), sparse=True)
     ends = np.array(ends, np.int64).reshape(-1, 2)

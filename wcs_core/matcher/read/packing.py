@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from wcs_core.matcher.read.limits import check_file, check_unpacked
+from wcs_core.matcher.read.file_limits import check_file, check_unpacked
 from wcs_core.support.errors import InputError
 
 _PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from wcs_core.matcher.read.contents import ReadOptions, Source
-from wcs_core.matcher.read.graphs.edge_columns import EDGE_ROLES
+from wcs_core.matcher.read.layouts.edge_columns import EDGE_ROLES
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.packing import split_part
 from wcs_core.matcher.read.tables.table import Table, shown

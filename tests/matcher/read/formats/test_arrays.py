@@ -11,7 +11,7 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from wcs_core.matcher.read import limits
+from wcs_core.matcher.read import file_limits
 from wcs_core.support.errors import InputError
 
 MATRIX = np.array([[0, 200, 0], [3, 0, 2], [0, 2, 5]], dtype=np.uint8)
@@ -109,7 +109,7 @@ def test_declared_sizes_are_refused_before_allocating(load, tmp_path, write):
 
 
 def test_compressed_files_are_measured_unpacked(load, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(file_limits, "MAX_UNPACKED_BYTES", 2**20)
     arrays = {"A": MATRIX, "padding": np.zeros((1, 2**18))}
     np.savez_compressed(tmp_path / "a.npz", **arrays)
     scipy.io.savemat(tmp_path / "a.mat", arrays, do_compression=True)

@@ -15,7 +15,7 @@ import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wcs_core.matcher.read import limits
+from wcs_core.matcher.read import file_limits
 from wcs_core.support.errors import InputError
 
 GRAPH = nx.Graph()
@@ -250,7 +250,7 @@ def test_packed_files_are_measured_unpacked(read, monkeypatch, pack):
     stream = io.BytesIO()
     scipy.io.mmwrite(stream, np.eye(2))
     assert read(pack(stream.getvalue()), "a.packed").weights.tolist() == [[1, 0], [0, 1]]
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**10)
+    monkeypatch.setattr(file_limits, "MAX_UNPACKED_BYTES", 2**10)
     with pytest.raises(InputError, match="unpacks to more than"):
         read(pack(b"a,b\n" * 2**10))
 

@@ -7,7 +7,7 @@ from wcs_core import read_graph
 from wcs_core.matcher.model.limits import MAX_SPARSE_NODES
 from wcs_core.matcher.pose.choosing import weigh
 from wcs_core.matcher.read.contents import ReadOptions, Source
-from wcs_core.matcher.read.graphs import tabular
+from wcs_core.matcher.read.layouts import tabular
 from wcs_core.matcher.read.tables.long import read_long_table
 from wcs_core.support.errors import InputError
 

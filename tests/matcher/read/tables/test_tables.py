@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wcs_core.matcher.read.limits import MAX_FILE_BYTES
+from wcs_core.matcher.read.file_limits import MAX_FILE_BYTES
 from wcs_core.matcher.read.tables import delimited
 from wcs_core.matcher.read.tables.table import read_number_columns, read_table
 from wcs_core.matcher.read.tables.text import read_text

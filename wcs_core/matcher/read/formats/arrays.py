@@ -13,8 +13,8 @@ import scipy.sparse
 
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.contents import Source
+from wcs_core.matcher.read.file_limits import MAX_CELLS, MAX_ROWS, check_unpacked, parsing
 from wcs_core.matcher.read.formats.matlab import screen_matlab
-from wcs_core.matcher.read.limits import MAX_CELLS, MAX_ROWS, check_unpacked, parsing
 from wcs_core.matcher.read.tables.table import Row, Table
 from wcs_core.support.arrays import FloatArray
 from wcs_core.support.errors import InputError

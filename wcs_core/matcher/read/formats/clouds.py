@@ -8,10 +8,10 @@ import numpy as np
 
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.contents import Source
+from wcs_core.matcher.read.file_limits import parsing
 from wcs_core.matcher.read.formats.line_graphs import check_count, count_in, fault, text_rows
-from wcs_core.matcher.read.graphs.points import read_point_list
-from wcs_core.matcher.read.graphs.tabular import read_table_nodes
-from wcs_core.matcher.read.limits import parsing
+from wcs_core.matcher.read.layouts.points import read_point_list
+from wcs_core.matcher.read.layouts.tabular import read_table_nodes
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.numbers import is_number, is_numbering, mostly_fractions
 from wcs_core.matcher.read.tables.table import Row, Table

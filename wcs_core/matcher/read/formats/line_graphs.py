@@ -14,9 +14,9 @@ import numpy as np
 
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.contents import Source
+from wcs_core.matcher.read.file_limits import check_edges
 from wcs_core.matcher.read.formats.network import Attributes, Edge, ParsedNetwork, number
-from wcs_core.matcher.read.graphs.edges import ATTRIBUTE
-from wcs_core.matcher.read.limits import check_edges
+from wcs_core.matcher.read.layouts.edge_list import ATTRIBUTE
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.delimited import Row, check_size, split_line
 from wcs_core.matcher.read.tables.names import code_rows, shown

@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from wcs_core.matcher.read.limits import check_unpacked
+from wcs_core.matcher.read.file_limits import check_unpacked
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15

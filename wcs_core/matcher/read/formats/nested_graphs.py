@@ -11,8 +11,8 @@ from itertools import zip_longest
 from typing import Any
 
 from wcs_core.matcher.read.contents import Source
+from wcs_core.matcher.read.file_limits import parsing
 from wcs_core.matcher.read.formats.network import Attributes, ParsedNetwork, number
-from wcs_core.matcher.read.limits import parsing
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.delimited import check_size
 

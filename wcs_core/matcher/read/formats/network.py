@@ -12,9 +12,9 @@ import numpy as np
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column, columns_of
 from wcs_core.matcher.read.contents import ReadOptions, Source
-from wcs_core.matcher.read.graphs.attributes import TextColumn
-from wcs_core.matcher.read.graphs.edge_roles import edge_rows
-from wcs_core.matcher.read.limits import check_edges
+from wcs_core.matcher.read.file_limits import check_edges
+from wcs_core.matcher.read.layouts.edge_roles import edge_rows
+from wcs_core.matcher.read.layouts.text_columns import TextColumn
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.numbers import parse_number
 from wcs_core.matcher.read.tables.table import shown

@@ -10,8 +10,8 @@ from xml.parsers import expat
 
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.contents import Source
+from wcs_core.matcher.read.file_limits import check_edges, parsing
 from wcs_core.matcher.read.formats.network import Attributes, ParsedNetwork
-from wcs_core.matcher.read.limits import check_edges, parsing
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.table import shown
 from wcs_core.support.errors import InputError

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from wcs_core.matcher.read.limits import MAX_CELLS, MAX_ROWS
+from wcs_core.matcher.read.file_limits import MAX_CELLS, MAX_ROWS
 from wcs_core.matcher.read.tables.numbers import is_number
 from wcs_core.support.errors import InputError
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from wcs_core.matcher.read.contents import Source
-from wcs_core.matcher.read.limits import MAX_CELLS, MAX_ROWS
+from wcs_core.matcher.read.file_limits import MAX_CELLS, MAX_ROWS
 from wcs_core.matcher.read.tables.delimited import (
     PADDING,
     Row,

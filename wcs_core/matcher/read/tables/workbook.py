@@ -5,7 +5,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from wcs_core.matcher.read.limits import MAX_CELLS, check_unpacked, parsing
+from wcs_core.matcher.read.file_limits import MAX_CELLS, check_unpacked, parsing
 from wcs_core.matcher.read.tables.delimited import Row, trimmed
 from wcs_core.matcher.read.tables.text import normalised
 from wcs_core.support.errors import InputError

@@ -13,7 +13,12 @@ from scipy.sparse import coo_array, csr_array
 from wcs_core.matcher.model.limits import MAX_NODES, check_nodes
 from wcs_core.matcher.read.contents import ReadOptions
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.tables.columns import is_row_number, listed, mostly_numbers, note_unused
+from wcs_core.matcher.read.tables.column_choice import (
+    is_row_number,
+    listed,
+    mostly_numbers,
+    note_unused,
+)
 from wcs_core.matcher.read.tables.numbers import (
     is_name,
     is_number,

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.attributes import TableColumn, table_columns
-from wcs_core.matcher.read.graphs.edge_columns import (
+from wcs_core.matcher.read.layouts.edge_columns import (
     EdgeColumns,
     edge_columns,
     has_dictionaries,
 )
-from wcs_core.matcher.read.graphs.edge_roles import edge_rows, measures_among
+from wcs_core.matcher.read.layouts.edge_roles import edge_rows, measures_among
+from wcs_core.matcher.read.layouts.text_columns import TableColumn, table_columns
 from wcs_core.matcher.read.nodes import EdgeRows, Nodes
 from wcs_core.matcher.read.tables.names import Coded, note_lookalikes
 from wcs_core.matcher.read.tables.table import Table, shown

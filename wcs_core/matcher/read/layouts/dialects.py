@@ -5,10 +5,10 @@ import re
 from dataclasses import replace
 
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.edge_columns import find_edge_header, time_column
-from wcs_core.matcher.read.graphs.edges import Declared
-from wcs_core.matcher.read.graphs.table_kind import kind_by_header
-from wcs_core.matcher.read.tables.columns import find_column, mostly_numbers
+from wcs_core.matcher.read.layouts.edge_columns import find_edge_header, time_column
+from wcs_core.matcher.read.layouts.edge_list import Declared
+from wcs_core.matcher.read.layouts.table_kind import kind_by_header
+from wcs_core.matcher.read.tables.column_choice import find_column, mostly_numbers
 from wcs_core.matcher.read.tables.numbers import (
     is_number,
     is_numbering,

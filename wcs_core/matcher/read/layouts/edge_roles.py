@@ -7,10 +7,10 @@ from typing import Any
 from numpy.typing import NDArray
 
 from wcs_core.matcher.read.columns import KIND_NAMES, WEIGHT_KEYS, Column
-from wcs_core.matcher.read.graphs.edge_columns import end_pairs
-from wcs_core.matcher.read.graphs.ends_by_content import DATES, KIND_WORDS, REMARKS
+from wcs_core.matcher.read.layouts.edge_columns import end_pairs
+from wcs_core.matcher.read.layouts.ends_by_content import DATES, KIND_WORDS, REMARKS
 from wcs_core.matcher.read.nodes import EdgeRows
-from wcs_core.matcher.read.tables.columns import counts_rows, is_time, mostly_numbers, words
+from wcs_core.matcher.read.tables.column_choice import counts_rows, is_time, mostly_numbers, words
 from wcs_core.matcher.read.tables.numbers import is_number
 from wcs_core.matcher.read.tables.table import Row
 

@@ -5,10 +5,10 @@ import re
 
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.attributes import table_columns
-from wcs_core.matcher.read.graphs.matrices import distinct
+from wcs_core.matcher.read.layouts.matrix_table import distinct
+from wcs_core.matcher.read.layouts.text_columns import table_columns
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.tables import columns as choose
+from wcs_core.matcher.read.tables import column_choice as choose
 from wcs_core.matcher.read.tables.numbers import is_name, is_number, is_numbering, mostly_names
 from wcs_core.matcher.read.tables.table import Row, Table, column_key, role_columns
 

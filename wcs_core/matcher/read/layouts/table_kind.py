@@ -7,16 +7,16 @@ import numpy as np
 from wcs_core.matcher.model.limits import MAX_NODES
 from wcs_core.matcher.read.columns import WEIGHT_KEYS
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.edge_columns import (
+from wcs_core.matcher.read.layouts.edge_columns import (
     find_edge_header,
     find_paired_header,
     time_column,
 )
-from wcs_core.matcher.read.graphs.ends_by_content import data_columns
-from wcs_core.matcher.read.graphs.matrices import find_named_matrix, has_names_on_top
-from wcs_core.matcher.read.graphs.points import find_point_header
+from wcs_core.matcher.read.layouts.ends_by_content import data_columns
+from wcs_core.matcher.read.layouts.matrix_table import find_named_matrix, has_names_on_top
+from wcs_core.matcher.read.layouts.points import find_point_header
 from wcs_core.matcher.read.packing import content_suffix
-from wcs_core.matcher.read.tables.columns import find_chosen, mostly_numbers
+from wcs_core.matcher.read.tables.column_choice import find_chosen, mostly_numbers
 from wcs_core.matcher.read.tables.numbers import is_name, is_number, mostly_fractions, mostly_names
 from wcs_core.matcher.read.tables.table import Table, column_key
 from wcs_core.support.errors import InputError

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from wcs_core.matcher.read.columns import WEIGHT_KEYS
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.graphs.ends_by_content import ends_by_content
-from wcs_core.matcher.read.tables import columns as choose
+from wcs_core.matcher.read.layouts.ends_by_content import ends_by_content
+from wcs_core.matcher.read.tables import column_choice as choose
 from wcs_core.matcher.read.tables.numbers import is_number, mostly_fractions
 from wcs_core.matcher.read.tables.table import Row, Table, column_key, shown
 from wcs_core.support.errors import InputError

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wcs_core.matcher.read.columns import KIND_NAMES, WEIGHT_KEYS
 from wcs_core.matcher.read.contents import ReadOptions
-from wcs_core.matcher.read.tables import columns as choose
+from wcs_core.matcher.read.tables import column_choice as choose
 from wcs_core.matcher.read.tables.numbers import is_number, mostly_fractions, mostly_names
 from wcs_core.matcher.read.tables.table import Row, Table, column_key
 

@@ -10,29 +10,29 @@ from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column
 from wcs_core.matcher.read.contents import ReadOptions, Source
 from wcs_core.matcher.read.formats.arrays import array_table, dense, read_array
-from wcs_core.matcher.read.graphs.dialects import (
+from wcs_core.matcher.read.layouts.dialects import (
     read_declarations,
     with_plain_header,
     without_placeholders,
 )
-from wcs_core.matcher.read.graphs.edge_roles import edge_rows
-from wcs_core.matcher.read.graphs.edges import read_edge_list
-from wcs_core.matcher.read.graphs.matrices import (
+from wcs_core.matcher.read.layouts.edge_list import read_edge_list
+from wcs_core.matcher.read.layouts.edge_roles import edge_rows
+from wcs_core.matcher.read.layouts.matrix_table import (
     is_rectangle,
     matrix_nodes,
     plain_matrix,
     read_matrix,
     rectangle_nodes,
 )
-from wcs_core.matcher.read.graphs.points import read_point_list
-from wcs_core.matcher.read.graphs.table_kind import (
+from wcs_core.matcher.read.layouts.points import read_point_list
+from wcs_core.matcher.read.layouts.table_kind import (
     kind_by_cells,
     kind_by_header,
     kind_of_chosen,
     matrix_kind,
 )
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.tables.columns import listed
+from wcs_core.matcher.read.tables.column_choice import listed
 from wcs_core.matcher.read.tables.numbers import is_numbering, mostly_names
 from wcs_core.matcher.read.tables.table import Row, Table
 from wcs_core.matcher.read.tables.workbook import is_workbook

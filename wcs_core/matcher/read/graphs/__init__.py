@@ -1,1 +1,0 @@
-"""Graphs and point lists, in each format."""
