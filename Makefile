@@ -64,6 +64,8 @@ test-lowest: $(READY)
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[cluster]'
 	cd $(LOWEST) && NUMBA_CACHE_DIR=numba bin/python ../tests/support/smoke.py
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis igraph openpyxl polars rustworkx
+	NUMBA_CACHE_DIR=$(LOWEST)/numba $(LOWEST)/bin/python -m pytest -q tests/matcher/read tests/matcher/pose
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -31,11 +31,11 @@ def evidence_scale(costs: FloatArray, counts: FloatArray | None, nodes: int) -> 
     if not is_allowed.any():
         return Scale(np.zeros(1), np.zeros(1))
     if counts is None:
-        costs, counts = np.unique(costs[is_allowed], return_counts=True)
+        costs, pairs = np.unique(costs[is_allowed], return_counts=True)
     else:
         costs, ties = np.unique(costs[is_allowed], return_inverse=True)
-        counts = np.bincount(ties, counts[is_allowed])
-    shares = np.cumsum(counts) / np.sum(counts)
+        pairs = np.bincount(ties, counts[is_allowed])
+    shares = np.cumsum(pairs) / pairs.sum()
     spans = np.diff(np.log(shares), prepend=np.log(min(shares[0], 1 / nodes)))
     ratios = 1 + np.cumsum((spans / shares)[::-1])[::-1]
     shortfalls = np.log(ratios[0] / ratios)

@@ -52,7 +52,8 @@ def test_both_readers_agree(write, monkeypatch, layout):
     header, row, ending = layout
     rows = (row.format(a=n // 2, b=n // 2 + n % 2 + 1, w=n / 4 + 1, n=n + 1) for n in range(600))
     path = write(header + "\n".join(rows) + "\n" + ending)
-    assert layout in IRREGULAR or read_long_table(Source(path, ReadOptions()))
+    source = Source(path, ReadOptions())
+    assert layout in IRREGULAR or read_long_table(path, source.data, source.text, None)
     general = outcome(path)
     monkeypatch.setattr(tabular, "_LONG_LINES", 400)
     assert outcome(path) == general

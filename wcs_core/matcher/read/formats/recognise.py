@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wcs_core.matcher.read.contents import ReadOptions, Source
+from wcs_core.matcher.read.formats.array_nodes import read_array_file
 from wcs_core.matcher.read.formats.arrays import array_format
-from wcs_core.matcher.read.layouts.tabular import read_array_file, read_table_file
+from wcs_core.matcher.read.layouts.tabular import read_table_file
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.workbook import is_workbook
 from wcs_core.support.errors import InputError

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from wcs_core.matcher.read.contents import Source
 from wcs_core.matcher.read.file_limits import MAX_CELLS, MAX_ROWS
 from wcs_core.matcher.read.tables.delimited import (
     PADDING,
@@ -101,10 +101,9 @@ class LongTable(Table):
         return pa.chunked_array([self.column(column), *self._tail(column).chunks], pa.string())
 
 
-def read_long_table(source: Source) -> Table | None:
+def read_long_table(path: Path, data: bytes, text: str, decimal: str | None) -> Table | None:
     """Return None unless Arrow is sure to split the lines as the general reader would."""
-    text = source.text
-    data = source.data if text.isascii() and len(text) == len(source.data) else text.encode()
+    data = data if text.isascii() and len(text) == len(data) else text.encode()
     start = 0
     for _ in range(_HEAD_LINES):
         start = data.index(b"\n", start) + 1
@@ -122,10 +121,8 @@ def read_long_table(source: Source) -> Table | None:
         tail := _columns(data, start, separator, split_line(ending.partition("\n")[0], separator))
     ) is None:
         return None
-    rows, _, above = split_rows(source.path, head, separator)
-    table = LongTable(
-        source.path, rows, separator, source.options.decimal, above, ending.startswith('"')
-    )
+    rows, _, above = split_rows(path, head, separator)
+    table = LongTable(path, rows, separator, decimal, above, ending.startswith('"'))
     return replace(table, tail=tail, tail_line=_HEAD_LINES + 1) if rows else None
 
 
