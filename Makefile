@@ -7,6 +7,12 @@ LOWEST := $(CURDIR)/.venv-lowest
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto \
 	--maxprocesses 8 --dist loadfile --no-loadscope-reorder
+QUICK_TESTS := tests/test_packaging.py \
+	$(addprefix tests/matcher/,answer command pose read test_api.py test_contract.py) \
+	$(addprefix tests/matcher/solvers/,baselines gnccp test_assignment.py) \
+	$(addprefix tests/matcher/solvers/search/,exact model moves test_best.py) \
+	tests/matcher/geometry/test_points.py \
+	$(addprefix tests/experiments/,formats instances plan results steps trials/test_trial.py)
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv installs no bytecode. Unless Python may save it, every process takes seconds to start.
@@ -16,7 +22,7 @@ unexport PYTHONDONTWRITEBYTECODE
 install = uv pip install --quiet --python $(BIN)/python --no-deps $(1) \
 	|| $(BIN)/pip install --quiet --no-deps $(1)
 
-.PHONY: quick paper verify env kernels peers test test-bounds test-cluster test-lowest lint lock
+.PHONY: quick paper verify env kernels peers test test-quick test-bounds test-cluster test-lowest lint lock
 
 quick: kernels
 	@$(BIN)/snakemake --cores $(CORES)
@@ -51,6 +57,10 @@ peers: $(READY)
 test: kernels
 	$(PYTEST)
 
+# About a minute on two cores: no workflow, no batch system and no large graph.
+test-quick: kernels
+	$(PYTEST) $(QUICK_TESTS)
+
 # The kernels' tests, with every index checked. Numba's cache cannot tell such kernels apart.
 test-bounds: $(READY)
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/$(VENV)/checked-kernels $(PYTEST) \
@@ -59,7 +69,7 @@ test-bounds: $(READY)
 test-cluster: $(READY)
 	$(BIN)/pytest -m cluster
 
-# The tiny workflow and `wcs match`, on the oldest versions that pyproject.toml allows.
+# The tiny workflow, `wcs match` and the tests of inputs, on the oldest versions that are allowed.
 test-lowest: $(READY)
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[cluster]'

@@ -12,5 +12,5 @@ dependencies:
   - seaborn>=0.13.2
   - pip
   - pip:
-      - snakemake>=9.19 # conda-forge does not have it.
+      - snakemake>=9.19,<9.28 # conda-forge does not have it.
       - --editable .[cluster]
