@@ -1,7 +1,9 @@
 """`match_many` on small collections whose correspondence is known."""
 
 import pickle
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from multiprocessing import get_context
@@ -201,6 +203,55 @@ def test_specimens_are_grouped_and_a_stranger_is_not():
     assert sorted(map(tuple, origins_of(found, origins))) == [(node,) for node in range(12)]
     assert (found.groups[:, 4] == -1).all()
     assert found.matching(0, 1).transform is not None
+
+
+def members_of(found):
+    """How many groups each set of items has."""
+    return Counter(tuple(np.flatnonzero(group >= 0).tolist()) for group in found.groups)
+
+
+@pytest.mark.parametrize("shapes", ["ababab", "aaaabb"])
+def test_unrelated_shapes_keep_groups_of_their_own(shapes):
+    rng = np.random.default_rng(0)
+    outlines = dict(zip("ab", rng.random((2, 12, 2)), strict=True))
+    items = [rng.permutation(rng.normal(outlines[shape], 0.015)) for shape in shapes]
+    found = match_many(items, using=match_points)
+    families = [tuple(k for k, one in enumerate(shapes) if one == shape) for shape in "ab"]
+    assert members_of(found) == dict.fromkeys(families, 12)
+    assert "2 families" in found.advice
+
+
+def test_related_shapes_share_their_groups():
+    rng = np.random.default_rng(0)
+    outlines = rng.normal(rng.random((12, 2)), 0.03, (2, 12, 2))
+    items = [rng.normal(outlines[k % 2], 0.005) for k in range(4)]
+    assert match_many(items, using=match_points).groups.tolist() == [[n] * 4 for n in range(12)]
+
+
+@pytest.mark.parametrize("others", [1, 3])
+def test_one_couple_that_passes_by_luck_joins_no_graphs(others):
+    items = copies(weighted(1), 3)[0] + copies(weighted(2), others)[0]
+
+    def lucky_once(g, h):
+        if g is items[0] and h is items[3]:
+            return replace(match(g, h, 10), confidence=np.full(10, 0.9))
+        return match(g, h)
+
+    expected = {(0, 1, 2): 14} | ({(3, 4, 5): 14} if others > 1 else {})
+    assert members_of(match_many(items, using=lucky_once)) == expected
+
+
+def test_a_chain_of_partial_views_stays_joined_by_single_couples():
+    whole = nx.from_numpy_array(weighted(1, 44))
+
+    def truly(g, h):
+        if not (shared := {node: node for node in g if node in h}):
+            return match(g, h, cost=np.full((20, 20), np.inf))
+        found = match(g, h, len(shared), fixed=shared)
+        return replace(found, confidence=0.9 * found.confidence, candidates=None)
+
+    found = match_many([whole.subgraph(range(k, k + 20)) for k in (0, 0, 12, 24)], using=truly)
+    assert members_of(found) == {(0, 1): 12, (0, 1, 2): 8, (2, 3): 8}
 
 
 def test_detected_keypoints_form_tracks():

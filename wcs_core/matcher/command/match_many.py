@@ -19,9 +19,9 @@ from wcs_core.matcher.command.match_output import describe
 from wcs_core.matcher.command.progress import showing_progress
 from wcs_core.matcher.command.quality import percent
 from wcs_core.matcher.command.tables import groups_table
-from wcs_core.matcher.many.api import grouped
 from wcs_core.matcher.many.collection import collected
 from wcs_core.matcher.many.grouping import Grouping
+from wcs_core.matcher.many.run import grouped
 from wcs_core.matcher.model.problem import SURE
 from wcs_core.matcher.read.groups import read_groups
 from wcs_core.matcher.read.nodes import Nodes
@@ -51,7 +51,7 @@ def run_match_many(flags: MatchFlags) -> None:
             found = _at_least(found, flags.min_confidence)
         if not nodes:
             nodes = [Nodes("", range(len(xy)), points=xy) for xy in found.points if xy is not None]
-        _deliver(flags, found, collection.weighed() or nodes, images)
+        _deliver(flags, found, collection.weighed or nodes, images)
 
 
 def _titles(names: Sequence[str]) -> list[str]:

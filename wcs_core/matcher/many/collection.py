@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +67,7 @@ class Collection:
         items = [replace(item, nodes=one) for item, one in zip(self.items, nodes, strict=True)]
         return replace(self, items=items)
 
+    @cached_property
     def weighed(self) -> list[Nodes]:
         """The graphs with their matrices; empty for any other kind."""
         return weigh(self.nodes)[0] if self.kind == "graphs" else []
