@@ -2,10 +2,8 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
-from wcs_core.matcher.answer.edges import edge_comparison
 from wcs_core.matcher.answer.request import Request, make_request
 from wcs_core.matcher.answer.result import Solved
 from wcs_core.matcher.answer.run import solve_request
@@ -146,5 +144,4 @@ def request_of(posed: Posed, size: Any, *, alpha: Any = None, **settings: Any) -
     if not posed.g.is_graph:
         raise InputError(f"{posed.g.source} is a {posed.g.kind}, which is for match_points.")
     alpha = 1.0 if alpha is None and not posed.has_labels else alpha
-    request = make_request(posed.g, posed.h, size, posed.cost, alpha, posed.fixed, **settings)
-    return replace(request, edges_among=edge_comparison(posed.g, posed.h))
+    return make_request(posed.g, posed.h, size, posed.cost, alpha, posed.fixed, **settings)

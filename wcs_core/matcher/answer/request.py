@@ -13,6 +13,7 @@ from wcs_core.matcher.answer.arguments import (
     checked_arguments,
     most_pairs,
 )
+from wcs_core.matcher.answer.edges import edge_comparison
 from wcs_core.matcher.answer.result import checked_matching
 from wcs_core.matcher.model.compared_edges import ComparedEdges
 from wcs_core.matcher.model.graph_pair import GraphPair
@@ -32,7 +33,7 @@ class Request:
     asked: Arguments
     pair: GraphPair  # with an automatic size, its size is the largest feasible one
     swapped: bool  # g was the larger graph, so it is the pair's b
-    edges_among: Callable[[IntArray], ComparedEdges] | None = None
+    edges_among: Callable[[IntArray], ComparedEdges]
 
     @property
     def problem(self) -> Problem:
@@ -116,4 +117,5 @@ def make_request(
         a, b, cost, fixed = b, a, cost.transposed(), fixed[:, ::-1].copy()
         layers = layers and layers.transposed()
     alpha = alpha_or_default(asked.alpha, given is not None)
-    return Request(asked, GraphPair(a, b, cost, alpha, size, fixed, layers), swapped)
+    pair = GraphPair(a, b, cost, alpha, size, fixed, layers)
+    return Request(asked, pair, swapped, edge_comparison(first, second))

@@ -10,6 +10,7 @@ from wcs_core.matcher.command.match_flags import MatchFlags
 from wcs_core.matcher.pose.choosing import Unused
 from wcs_core.matcher.pose.posing import Posed, pose, unused_in_words
 from wcs_core.matcher.pose.read_graph import read_graph
+from wcs_core.matcher.pose.reading import read_alike
 from wcs_core.matcher.read.images import is_image, read_image
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.support.arrays import ByteArray, FloatArray
@@ -53,10 +54,7 @@ def read_sides(flags: MatchFlags) -> tuple[list[Nodes], list[ByteArray]]:
     if any(are_images):
         read_graph(flags.inputs[are_images.index(False)], **flags.reading(0))
         raise InputError("An image can be matched only with another image.")
-    sides = _read_each(flags.inputs, flags)
-    for other in sides:
-        if other.is_graph != sides[0].is_graph:
-            pose(sides[0], other)
+    sides = read_alike(_read_each(flags.inputs, flags), flags.inputs)
     if sides[0].is_graph:
         flags.refuse("applies only to points and images", "model", "scale")
         flags.refuse("applies only to points", "mirror")

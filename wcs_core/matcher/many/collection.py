@@ -17,16 +17,16 @@ from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.pose.choosing import Unused, weigh
 from wcs_core.matcher.pose.label_values import given_labels
 from wcs_core.matcher.pose.posing import Posed, pose, spelling
-from wcs_core.matcher.pose.read_graph import read_graph
-from wcs_core.matcher.read.coordinates import checked_points
+from wcs_core.matcher.pose.reading import holds_values, read_alike, read_points
 from wcs_core.matcher.read.libraries import is_frame
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.sources import as_nodes, checked_choices, is_path
+from wcs_core.matcher.read.sources import is_path
 from wcs_core.matcher.solvers.base import Solution
-from wcs_core.support.arrays import FloatArray, IntArray
+from wcs_core.support.arrays import IntArray
 from wcs_core.support.errors import InputError
 
 Group = Sequence[Hashable | None]
+_CHOICES = ("weight", "label", "edge_label")
 _OF_A_COUPLE = ("cost", "similarity", "points_g", "points_h")
 
 
@@ -137,8 +137,7 @@ class Collection:
 
 def _posed(g: Nodes, h: Nodes, **settings: Any) -> tuple[Posed, dict[str, Any]]:
     """Also the arguments of `match` that are left for solving."""
-    names = ("weight", "label", "edge_label", "fixed")
-    posing = {name: settings.pop(name) for name in names if name in settings}
+    posing = {name: settings.pop(name) for name in (*_CHOICES, "fixed") if name in settings}
     return pose(g, h, layered=settings.get("method", "search") == "search", **posing), settings
 
 
@@ -164,12 +163,10 @@ def collected(
     if points is not None and kind != "pictures":
         raise InputError("points applies only to pictures, with using=match_images.")
     listed = _listed(items)
-    labels = _for_each(settings.pop("label"), "label", listed) if _has_values(settings) else None
-    places = None if points is None else _for_each(points, "points", listed)
-    read = [
-        _read(item, kind, settings, labels and labels[k], places and places[k])
-        for k, item in enumerate(listed)
-    ]
+    if _has_values(settings.get("label")):
+        labels = _for_each(settings.pop("label"), "label", listed)
+        listed = [replace(item, label=one) for item, one in zip(listed, labels, strict=True)]
+    read = _pictures(listed, points) if kind == "pictures" else _read(listed, kind, settings)
     fixed = _checked_fixed(fixed, read)
     if fixed and kind == "pictures" and points is None:
         raise InputError("fixed needs points, since detected keypoints have no names yet.")
@@ -214,15 +211,10 @@ def _title(key: Hashable, value: Any) -> str:
     return str(value) if is_path(value) else f"items[{key!r}]"
 
 
-def _has_values(settings: Mapping[str, Any]) -> bool:
-    """Tell the items' own labels, or their files, from the names of attributes."""
-    label = settings.get("label")
-    if label is None or isinstance(label, str) or not isinstance(label, Iterable):
-        return False
-    return isinstance(label, Mapping) or not all(
-        isinstance(one, int)
-        or (isinstance(one, str) and not (Path(one).suffix and Path(one).is_file()))
-        for one in label
+def _has_values(label: Any) -> bool:
+    """The items' own labels may also be a dict by their keys, or one array."""
+    return holds_values(label) or (
+        isinstance(label, Iterable) and not isinstance(label, str | tuple | list)
     )
 
 
@@ -235,52 +227,50 @@ def _for_each(values: Any, argument: str, items: Sequence[Item]) -> list[Any]:
     raise InputError(f"{argument} must have one entry for each of the {len(items)} items.")
 
 
-def _read(item: Item, kind: str, settings: Mapping[str, Any], label: Any, points: Any) -> Item:
-    if kind == "pictures":
-        from wcs_core.matcher.read.images import read_image, to_rgb
-
-        value = item.value
-        picture = read_image(Path(value)) if is_path(value) else to_rgb(value, item.title)
-        nodes = None if points is None else _point_set(points, f"the points of {item.title}", None)
-        return replace(item, value=picture, nodes=nodes)
+def _read(items: list[Item], kind: str, settings: Mapping[str, Any]) -> list[Item]:
+    """A function of the caller's gets its items as they are."""
     if not kind:
-        return replace(item, label=label)
+        return items
     if kind == "points":
-        nodes = _point_set(item.value, item.title, settings.get("label"))
+        read = [read_points(item.value, item.title, settings.get("label")) for item in items]
     else:
-        nodes = _graph(item, settings)
-    if not (label is None or is_path(label)):
-        given_labels(label, nodes)  # so that a fault is named before any couple is solved
-    return replace(item, value=nodes, nodes=nodes, label=label)
+        read = _graphs(items, settings)
+    for item, nodes in zip(items, read, strict=True):
+        if not (item.label is None or is_path(item.label)):
+            given_labels(item.label, nodes)  # so that a fault is named before any couple is solved
+    return [replace(item, value=one, nodes=one) for item, one in zip(items, read, strict=True)]
 
 
-def _graph(item: Item, settings: Mapping[str, Any]) -> Nodes:
-    weight = settings.get("weight", "weight")
-    choices = checked_choices(
-        "" if weight is None else None if str(weight) == "weight" else weight,
-        settings.get("label"),
-        settings.get("edge_label"),
-    )
-    shape: Any = getattr(item.value, "shape", ())
-    if isinstance(item.value, np.ndarray) and len(shape) == 2 and 2 <= shape[1] <= 3 < shape[0]:
+def _graphs(items: Sequence[Item], settings: Mapping[str, Any]) -> list[Nodes]:
+    for item in items:
+        shape: Any = item.value.shape if isinstance(item.value, np.ndarray) else ()
+        if len(shape) == 2 and 2 <= shape[1] <= 3 < shape[0]:
+            raise InputError(
+                f"{item.title} is {shape[0]}×{shape[1]}. For points, give using=match_points."
+            )
+    choices = {name: settings[name] for name in _CHOICES if name in settings}
+    graphs = read_alike([one.value for one in items], [one.title for one in items], **choices)
+    if not graphs[0].is_graph:
         raise InputError(
-            f"{item.title} is {shape[0]}×{shape[1]}. For points, give using=match_points."
+            f"{items[0].title} was read as: {graphs[0].kind}; give using=match_points."
         )
-    nodes = as_nodes(item.value, item.title, choices)
-    if not nodes.is_graph:
-        raise InputError(f"{item.title} was read as: {nodes.kind}; give using=match_points.")
-    return nodes
+    return graphs
 
 
-def _point_set(value: Any, title: str, label: Any) -> Nodes:
-    if is_path(value):
-        value = read_graph(value, format="points", label=label)
-    if not isinstance(value, Nodes):
-        points: FloatArray = checked_points(value, title)
-        return Nodes("list of points", range(len(points)), points=points, source=title)
-    if value.points is None:
-        raise InputError(f"{title} was read as: {value.kind}, which has no coordinates.")
-    return value
+def _pictures(items: Sequence[Item], points: Any) -> list[Item]:
+    from wcs_core.matcher.read.images import read_image, to_rgb
+
+    places = [None] * len(items) if points is None else _for_each(points, "points", items)
+    return [
+        replace(
+            item,
+            value=read_image(Path(item.value))
+            if is_path(item.value)
+            else to_rgb(item.value, item.title),
+            nodes=None if own is None else read_points(own, f"the points of {item.title}"),
+        )
+        for item, own in zip(items, places, strict=True)
+    ]
 
 
 def _checked_fixed(fixed: Any, items: Sequence[Item]) -> list[Group]:

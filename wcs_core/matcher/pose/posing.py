@@ -1,12 +1,10 @@
 """Two inputs and all that goes with them, posed as one problem. Any part may be a file."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import length_hint
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wcs_core.matcher.model.pair_cost import PairCost
@@ -14,14 +12,13 @@ from wcs_core.matcher.pose.choosing import Label, Unused, named_label, unused_co
 from wcs_core.matcher.pose.label_values import given_labels, label_blocks, paired_labels
 from wcs_core.matcher.pose.node_labels import label_cost, similarity_cost
 from wcs_core.matcher.pose.node_order import in_node_order, spelling
-from wcs_core.matcher.pose.read_graph import read_graph
+from wcs_core.matcher.pose.reading import holds_values, read_alike, read_points
 from wcs_core.matcher.pose.sides import within_sides
 from wcs_core.matcher.read.columns import Column, names_of
-from wcs_core.matcher.read.coordinates import checked_points
 from wcs_core.matcher.read.libraries import is_frame
 from wcs_core.matcher.read.matrices import as_cost, as_similarity
 from wcs_core.matcher.read.nodes import Nodes
-from wcs_core.matcher.read.sources import as_nodes, checked_choices, is_path
+from wcs_core.matcher.read.sources import is_path
 from wcs_core.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -73,16 +70,7 @@ def pose(
     `layered` is whether the method can tell kinds of edge and parallel edges apart.
     """
     values = label if _holds_values(label) else None
-    if weight is None or isinstance(weight, str):
-        # Here None is no weights, and the default leaves the choice open.
-        weight = {None: "", "weight": None}.get(weight, weight)
-    choices = checked_choices(weight, label if values is None else [], edge_label)
-    both = [as_nodes(value, argument, choices) for value, argument in ((g, "g"), (h, "h"))]
-    if both[0].is_graph != both[1].is_graph:
-        raise InputError(
-            f"{both[0].source} was read as: {both[0].kind}, but {both[1].source} as: "
-            f"{both[1].kind}; give two graphs or two point lists, or say which with --format."
-        )
+    both = read_alike((g, h), "gh", weight, label if values is None else [], edge_label)
     both, unused = weigh(both, layered=layered)
     _note_slips_in_kinds(both)
     labels = _named_labels(both)
@@ -100,20 +88,9 @@ def pose(
 
 def pose_point_sets(points_g: Any, points_h: Any, **arguments: Any) -> Posed:
     """As `pose`, for arrays of coordinates, or for files or the results of `read_graph`."""
-    both = []
-    for value, argument in ((points_g, "points_g"), (points_h, "points_h")):
-        if is_path(value):
-            label = arguments.get("label")
-            value = read_graph(
-                value, format="points", label=None if _holds_values(label) else label
-            )
-        if not isinstance(value, Nodes):
-            points = checked_points(value, argument)
-            value = Nodes("list of points", range(len(points)), points=points, source=argument)
-        if value.is_graph:
-            raise InputError(f"{value.source} was read as: {value.kind}, which is for match.")
-        both.append(value)
-    return pose(*both, **arguments)
+    label = None if _holds_values(arguments.get("label")) else arguments.get("label")
+    g, h = read_points(points_g, "points_g", label), read_points(points_h, "points_h", label)
+    return pose(g, h, **arguments)
 
 
 def unused_in_words(unused: Sequence[Unused], *, as_flags: bool) -> Iterator[str]:
@@ -148,13 +125,7 @@ def _note_slips_in_kinds(both: Sequence[Nodes]) -> None:
 
 
 def _holds_values(label: Any) -> bool:
-    """Tell G's and H's labels, or their two files, from the names of two attributes."""
-    if not isinstance(label, tuple | list) or len(label) != 2:
-        return False
-    if all(isinstance(one, str) for one in label):
-        files = (Path(re.sub(r":\w+$", "", one)) for one in label)  # as in data.npz:A
-        return all(file.suffix and file.is_file() for file in files)
-    return not any(isinstance(one, int) for one in label)
+    return holds_values(label) and len(label) == 2
 
 
 def _named_labels(both: Sequence[Nodes]) -> list[Label]:
