@@ -92,6 +92,13 @@ def test_an_edit_stops_no_run_that_leaves_the_report_alone(lab, later):
     assert "Nothing to be done" in lab(later)
 
 
+def test_a_deleted_page_comes_back_even_after_a_failed_command(lab, later):
+    lab(later, "reports/lab/figures/story.png", "--latency-wait", "0", succeeds=False)
+    (later / "reports/lab/index.html").unlink()
+    lab(later)
+    assert (later / "reports/lab/index.html").is_file()
+
+
 def test_a_full_disk_leaves_the_old_report_and_the_next_run_mends_it(lab, later, tmp_path_factory):
     (later / "reports/lab/tables/benchmark.csv").unlink()
     before = contents(later / "reports")

@@ -27,7 +27,7 @@ rule write_report:
     input:
         RUN.draft,
     output:
-        temp(touch(RUN.draft.with_name(f".{RUN.name}.installed"))),
+        temp(touch(RUN.installed_flag)),
     log:
         LOGS / "write_report.log",
     localrule: True

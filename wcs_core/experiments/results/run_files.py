@@ -38,6 +38,11 @@ class RunFiles:
         return Path("results", ".drafts", self.name)
 
     @property
+    def installed_flag(self) -> Path:
+        """Tells Snakemake, within one command, that the draft has taken the report's place."""
+        return self.draft.with_name(f".{self.name}.installed")
+
+    @property
     def report(self) -> Path:
         return Path("reports", self.name)
 

@@ -51,6 +51,7 @@ def guard_execution(workflow: Any, run: RunFiles) -> None:
                 stack.enter_context(holding(run.name))
                 stack.enter_context(_passing_on_signals())
                 ReportFolder(run).record_installed_draft()
+                run.installed_flag.unlink(missing_ok=True)  # A failed command leaves it.
             _protect_users_files(workflow, run)
             execute(executor_plugin, **settings)
 
