@@ -60,7 +60,7 @@ WRITERS = {
     "gexf": lambda graph: saved(nx.write_gexf, graph),
     "gml": lambda graph: saved(nx.write_gml, graph),
     "net": lambda graph: saved(nx.write_pajek, graph),
-    "json": lambda graph: json.dumps(nx.node_link_data(graph, edges="links")),
+    "json": lambda graph: json.dumps(nx.node_link_data(graph)).replace('"edges":', '"links":'),
     "adjacency.json": lambda graph: json.dumps(nx.adjacency_data(graph)),
     "cyjs": lambda graph: json.dumps(nx.cytoscape_data(graph)),
     "multi.adjlist": lambda graph: saved(nx.write_multiline_adjlist, graph),
