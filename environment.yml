@@ -6,7 +6,7 @@ dependencies:
   - python>=3.11
   - dask>=2025.4
   - distributed>=2025.4
-  - numpy>=2.0
+  - numpy>=2.0.1
   - pandas>=2.2.2
   - scipy>=1.15
   - seaborn>=0.13.2
