@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wcs_core.matcher.model.limits import check_nodes
 from wcs_core.matcher.read.columns import Column
@@ -173,7 +174,7 @@ def _nodes(ends: Sequence[Any], argument: str) -> tuple[list[Hashable], IntArray
 
     As in a file, whole numbers are sorted, and other names stay in order of appearance.
     """
-    arrays = [np.asarray(one.to_numpy()) for one in ends]
+    arrays = [_as_integers(np.asarray(one.to_numpy())) for one in ends]
     if all(one.dtype.kind in "iu" for one in arrays) and np.result_type(*arrays).kind != "f":
         ids, codes = np.unique(np.column_stack(arrays), return_inverse=True)
         check_nodes(argument, len(ids), sparse=True)
@@ -189,6 +190,14 @@ def _nodes(ends: Sequence[Any], argument: str) -> tuple[list[Hashable], IntArray
         return names, codes, False
     order = sorted(range(len(names)), key=lambda row: int(names[row]))
     return [names[row] for row in order], np.append(np.argsort(order), -1)[codes], True
+
+
+def _as_integers(values: NDArray[Any]) -> NDArray[Any]:
+    """Floats that are all whole; any other array stays as it is."""
+    are_whole = (
+        values.dtype.kind == "f" and ((abs(values) < 2.0**63) & (values == np.rint(values))).all()
+    )
+    return values.astype(np.int64) if are_whole else values
 
 
 def _names(ends: Sequence[Any], argument: str) -> list[list[Any]]:
