@@ -40,6 +40,13 @@ def test_a_similarity_becomes_a_cost(inputs):
     assert cost.toarray().tolist() == [[0, 0.75], [0.5, 0.75]]
 
 
+def test_labels_add_to_a_similarity(inputs, write):
+    write("node,kind\na,C\nb,N\n", "kinds.csv")
+    flags = {"similarity": "scores.csv", "labels": ["kinds.csv"] * 2}
+    cost = inputs("g.graphml", "g.graphml", **flags).posed.cost.toarray()
+    assert cost[0, 0] == 0 < cost[1, 1] < cost[0, 1]  # the last two differ only in their labels
+
+
 def test_named_nodes_can_be_fixed_by_name_or_by_id(inputs):
     for pair in ("a=b", "n0=n1"):
         assert inputs("g.graphml", "g.graphml", fixed=[pair]).posed.fixed == [("a", "b")]

@@ -23,9 +23,9 @@ class Scale(NamedTuple):
 def evidence_scale(costs: FloatArray, counts: FloatArray | None, nodes: int) -> Scale:
     """The scale of all pairs' costs, or of a sample. `counts` says how many pairs have each.
 
-    Right pairs are taken to come from the cheapest share t of all, with log t uniform down to one
-    pair a node, or else from anywhere. Without ties, a cost of rank p then has the ratio 1 / p,
-    as in Fisher's sum of log p-values. A tie stands for every t that falls within it.
+    Right pairs are taken to come from the cheapest share t of all, with log t uniform down to half a
+    pair a node or less, or else from anywhere. Without ties, a cost of rank p then has the ratio
+    1 / p, as in Fisher's sum of log p-values. A tie stands for every t that falls within it.
     """
     is_allowed = costs < np.inf
     if not is_allowed.any():
@@ -36,7 +36,7 @@ def evidence_scale(costs: FloatArray, counts: FloatArray | None, nodes: int) -> 
         costs, ties = np.unique(costs[is_allowed], return_inverse=True)
         pairs = np.bincount(ties, counts[is_allowed])
     shares = np.cumsum(pairs) / pairs.sum()
-    spans = np.diff(np.log(shares), prepend=np.log(min(shares[0], 1 / nodes)))
+    spans = np.diff(np.log(shares), prepend=np.log(min(shares[0], 1 / nodes) / 2))
     ratios = 1 + np.cumsum((spans / shares)[::-1])[::-1]
     shortfalls = np.log(ratios[0] / ratios)
     steps = np.flatnonzero(np.diff(np.floor(shortfalls / RESOLUTION)))

@@ -38,6 +38,11 @@ def test_graphml_spells_truth_in_several_ways(read, default, yes, no):
     assert read(text).weights.tolist() == MIXED
 
 
+def test_names_that_differ_only_in_their_spaces_get_a_note(read, caplog):
+    read("St Gall\tpp\tChur\nBern\tpp\tSt\xa0Gall\n", "g.sif")
+    assert "count as different" in caplog.text
+
+
 def test_a_gml_list_is_a_vector(tmp_path):
     graph = nx.path_graph(2)
     nx.set_node_attributes(graph, {0: [0.0, 0.0, 7.0], 1: [3.0, 4.0, 7.0]}, "place")

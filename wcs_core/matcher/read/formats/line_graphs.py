@@ -19,7 +19,7 @@ from wcs_core.matcher.read.formats.network import Attributes, Edge, ParsedNetwor
 from wcs_core.matcher.read.layouts.edge_list import ATTRIBUTE
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables.delimited import Row, check_size, split_line
-from wcs_core.matcher.read.tables.names import code_rows, shown
+from wcs_core.matcher.read.tables.names import code_rows, note_lookalikes, shown
 from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -263,6 +263,7 @@ def _listed_edges(source: Source, kind: str, names: list[str], edges: list[Edge]
     """Give the nodes the order, and the edges the direction, that they have in an edge list."""
     coded = code_rows([[name] for name in names])
     names = coded.names if set(coded.names) == set(names) else names
+    note_lookalikes(source.path, names)
     network = ParsedNetwork(kind, {name: {} for name in names}, declares=False)
     network.links(source.options.directed).extend(edges)
     return replace(network.to_nodes(source), ordered=coded.numbered, takes=())
