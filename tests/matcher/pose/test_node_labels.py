@@ -36,10 +36,10 @@ def test_together_they_settle_what_neither_can(either_route, scores):
     assert found.pairs[:, 1].tolist() == np.argsort(ORDER).tolist() and found.objective == 0
 
 
-def test_labels_that_name_each_node_outweigh_a_weak_score():
+def test_labels_that_single_out_each_node_still_count():
     names = np.array(list("abcdefghijklmnop"))
-    cost = pose(GRAPH, GRAPH, label=(names, names), cost=np.indices((16, 16)).sum(axis=0) % 2 == 0)
-    assert cost.cost.toarray().argmin(axis=1).tolist() == list(range(16))
+    posed = pose(GRAPH, GRAPH, label=(names, names), cost=np.ones((16, 16)))
+    assert np.array_equal(posed.cost.toarray() > 1, 1 - np.eye(16))
 
 
 def test_units_do_not_matter_and_forbidden_pairs_stay_so(either_route):

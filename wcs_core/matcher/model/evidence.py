@@ -23,8 +23,8 @@ class Scale(NamedTuple):
 def evidence_scale(costs: FloatArray, counts: FloatArray | None, nodes: int) -> Scale:
     """The scale of all pairs' costs, or of a sample. `counts` says how many pairs have each.
 
-    Right pairs are taken to come from the cheapest share t of all, with log t uniform down to half a
-    pair a node or less, or else from anywhere. Without ties, a cost of rank p then has the ratio
+    Right pairs are taken to come from the cheapest share t of all, with log t uniform down to
+    below one pair a node, or else from anywhere. Without ties, a cost of rank p then has the ratio
     1 / p, as in Fisher's sum of log p-values. A tie stands for every t that falls within it.
     """
     is_allowed = costs < np.inf
