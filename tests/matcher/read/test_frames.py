@@ -66,6 +66,11 @@ def test_ends_in_the_index(load):
     assert load(pd.concat([rows[:2], rows[2:]], keys=[0, 1])).weights.tolist() == expected
 
 
+def test_an_index_that_names_the_rows_is_no_weight(load):
+    frame = pd.DataFrame({"source": list("ab"), "target": list("bc")}, pd.Index([7, 3], name="row"))
+    assert load(frame).weights.max() == 1
+
+
 def test_matrices_of_whole_numbers(load):
     matrix = pd.DataFrame([[0, 1, 5], [1, 0, 2], [5, 2, 0]], list("abc"), list("abc"))
     for frame in (matrix, matrix.astype("Int64"), matrix.rename_axis("source")):

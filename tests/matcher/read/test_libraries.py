@@ -46,6 +46,14 @@ def test_a_geometric_weight_is_the_edges_where_nodes_are_as_many(name):
     assert pose(data, data).g.weights.toarray().tolist() == [[0, 2, 0], [0, 0, 3], [4, 0, 0]]
 
 
+def test_zeros_and_words_are_not_taken_for_weights():
+    graph = nx.cycle_graph(4)
+    nx.set_edge_attributes(graph, 0, "flag")
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, "abab", strict=True)), "value")
+    table = pose(graph, graph).g.table
+    assert table.weights.tolist() == [1] * 4 and table.labels["value"].tolist() == list("abab")
+
+
 class Tensor:
     """Like PyTorch's, it gives no array of a type that NumPy lacks."""
 

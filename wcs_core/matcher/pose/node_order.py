@@ -24,7 +24,7 @@ def require_order(nodes: Nodes, argument: str, by_name: str) -> None:
 def row_names(frame: Any, nodes: Nodes) -> tuple[list[Any], Any]:
     """What names a frame's rows, and the frame without it: its index, or a column of nodes."""
     index = list(getattr(frame, "index", range(len(frame))))
-    if counts_from_zero(index) and len(frame.columns) > 1:
+    if index and counts_from_zero(index) and len(frame.columns) > 1:
         for key, series in zip(frame.columns, frame_series(frame), strict=True):
             is_meant = column_key(str(key)) in NODE_NAME_KEYS or isinstance(series[0], str)
             if is_meant and nodes.rows_by_name().keys() <= set(map(str, series)):

@@ -39,8 +39,9 @@ _PLAINLY_EDGES = ({"source", "target"}, {"src", "dst"}, {"from", "to"}, {"weight
 
 def from_frame(frame: Any, argument: str, options: ReadOptions) -> Nodes:
     """A table with a row an edge, or a matrix whose labels name the nodes."""
-    if not len(frame):
-        raise InputError(f"{argument} has no rows, but must have at least one node.")
+    if not all(frame.shape):
+        part = "columns" if len(frame) else "rows"
+        raise InputError(f"{argument} has no {part}, but must have at least one node.")
     index, own = getattr(frame, "index", ()), frame_series(frame)
     if not _may_list_edges(frame, options):
         return _from_matrix(frame, index, argument, options)
@@ -63,15 +64,15 @@ def _levels(labels: Any) -> int:
 
 
 def _index_series(index: Any, own: list[Any], options: ReadOptions) -> list[Any]:
-    """The levels of a pandas index that hold data: those with a name, or that may be the ends."""
-    names = getattr(index, "names", ())
-    are_ends = len(names) > 1 and not _names_ends(own, options)
-    taken = {one.name for one in own}
-    return [
-        index.get_level_values(level).to_series(name=f"level_{level}" if name is None else name)
-        for level, name in enumerate(names)
-        if (are_ends or name is not None) and name not in taken
-    ]
+    """The levels of a pandas index that may be the ends, or that do more than name the rows."""
+    names, taken = getattr(index, "names", ()), {one.name for one in own}
+    lacks_ends, levels = not _names_ends(own, options), []
+    for level, name in enumerate(names):
+        values = index.get_level_values(level)
+        may_be_end = lacks_ends and (len(names) > 1 or name is not None)
+        if name not in taken and (may_be_end or (name is not None and not values.is_unique)):
+            levels.append(values.to_series(name=f"level_{level}" if name is None else name))
+    return levels
 
 
 def _columns(series: Sequence[Any]) -> list[Column]:

@@ -32,6 +32,7 @@ def edge_rows(
     """`by_place` are weights by where they stand. Those by their name come first."""
     own = _of_the_edges(columns)
     usual = [*(one for key in WEIGHT_KEYS for one in own if one.key == key), *by_place]
+    usual = [one for one in usual if one.key != "value" or not _holds_recurring_words(one)]
     kinds = _kinds([one for one in own if one not in usual and any(one.sample)])
     measures = [one for one in measures_among(columns) if one is not kinds]
     return EdgeRows(ends, directed, columns, usual, measures, kinds, is_listing)
@@ -62,7 +63,8 @@ def _is_measure(column: Column) -> bool:
         return False  # R's name for the row numbers of a table that was saved and read before
     if DATES.fullmatch(column.key) or "-" in cells:
         return False
-    return mostly_numbers(cells) and not is_time(cells)
+    is_all_zero = set(cells) <= {"0", "0.0"} and not column.varies  # it would leave no edge
+    return mostly_numbers(cells) and not (is_time(cells) or is_all_zero)
 
 
 def _kinds(columns: list[Column]) -> Column | None:
