@@ -22,6 +22,12 @@ rule benchmark:
         whole_report,
 
 
+rule overlap:
+    """Judge the methods on graphs that overlap in part. From then on the report covers that."""
+    input:
+        whole_report,
+
+
 # These two declare no output: otherwise Snakemake would run trials in order to redraw.
 rule archive:
     """Copy the results into reports/<name>/data/, to publish them with the report."""
@@ -53,7 +59,7 @@ rule redraw:
 
 
 rule publish:
-    """Everything in a published folder: the studies, the benchmark, the report and data/."""
+    """Everything in a published folder: every study, the report and data/."""
     input:
         whole_report,
     log:
@@ -65,6 +71,26 @@ rule publish:
         wcs_step="archive",
     script:
         STEP
+
+
+# One study at a time, into a report that keeps the data of the others.
+for study in STUDIES:
+
+    rule:
+        name:
+            f"publish_{study}"
+        input:
+            results_of(study),
+        log:
+            LOGS / f"publish_{study}.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        threads: ALL_CORES
+        params:
+            wcs_step="publish_study",
+        script:
+            STEP
 
 
 onsuccess:

@@ -99,6 +99,15 @@ studies:
       networks: {datasets: [les_miserables], x: 1, methods: [search, faq, acdc], runs: 3}
       seeded_network: {datasets: [les_miserables_3], x: 1, methods: [search, faq], runs: 3}
 
+  overlap:
+    methods: [search, faq, pot]
+    max_nodes: {pot: 30}
+    variants:
+      default: {}
+      related: {methods: [search], options: {search: {related: true}}}
+    scenarios:
+      small: {families: [generated], factors: {nodes: [12, 30, 100]}, cells: 3}
+
 linear_steps:
   sizes: [20, 26, 32, 40]
   runs: 1

@@ -24,14 +24,16 @@ studies:
     timing_runs: 50
     image_runs: 200
     scenarios:
+      # `hgm` is the other method that is called PGM.
       wcs_noise:
-        {scenario: noise, x: {from: 0, to: 0.1, step: 0.01}, noise: x, M: 30, N: M + 5, L: M - 5}
+        {scenario: noise, x: {from: 0, to: 0.1, step: 0.01}, noise: x, M: 30, N: M + 5, L: M - 5,
+         methods: &with_hgm [rlx1, rlx2, rlx1f, rlx2f, sm, ga, pgm, hgm, lifted, search]}
       wcs_size:
-        {scenario: size, x: {from: 20, to: 40, step: 2}, M: x, N: M + 5, L: M - 5}
+        {scenario: size, x: {from: 20, to: 40, step: 2}, M: x, N: M + 5, L: M - 5, methods: *with_hgm}
       wcs_outliers:
-        {scenario: outliers, x: {from: 0, to: 10, step: 1}, M: 30, N: M + 5, L: M - x}
+        {scenario: outliers, x: {from: 0, to: 10, step: 1}, M: 30, N: M + 5, L: M - x, methods: *with_hgm}
       wcs_density:
-        {scenario: density, x: {from: 0.1, to: 1, step: 0.1}, density: x, M: 30, N: M + 5, L: M - 5}
+        {scenario: density, x: {from: 0.1, to: 1, step: 0.1}, density: x, M: 30, N: M + 5, L: M - 5, methods: *with_hgm}
 
       piw_noise:
         {problem: piw, scenario: noise, x: {from: 0, to: 0.1, step: 0.01}, noise: x, N: 50, M: N - 5, L: M}
@@ -82,7 +84,7 @@ studies:
       small_sizes: {scenario: size, x: [20, 30, 45, 65, 90, 120], runs: 4}
       large_sizes: {scenario: size, x: [190, 300], runs: 1}
 
-  # One choice that the paper leaves open at a time, on the draws of the main study.
+  # The choices that the paper leaves open, on the draws of the main study: first one at a time.
   sensitivity:
     runs: 100 # GNCCP finds nearly all of an instance or nearly none, so 30 cannot rank its forms.
     image_runs: 100
@@ -93,7 +95,7 @@ studies:
       default: {}
       # This and max_steps=100 cost five times the default, so they have fewer runs.
       dzeta=0.002: {runs: 40, options: {gnccp: {dzeta: 0.002}, epf: {dlambda: 0.002}}}
-      dzeta=0.05: {options: {gnccp: {dzeta: 0.05}, epf: {dlambda: 0.05}}}
+      dzeta=0.05: &coarse {options: {gnccp: {dzeta: 0.05}, epf: {dlambda: 0.05}}}
       max_steps=5: {options: {gnccp: {max_steps: 5}, epf: {max_steps: 5}}}
       max_steps=100: {runs: 40, options: {gnccp: {max_steps: 100}, epf: {max_steps: 100}}}
       weight_scale=0.1: {weight_scale: 0.1}
@@ -139,6 +141,32 @@ studies:
           affinity=all: *index_pairs
       image_piw_readings:
         {datasets: [motorbikes, house], problem: piw, scenario: size, x: [20], N: x, M: N - 5, L: M, variants: *image_readings}
+
+      # Then every combination, at the ends and the middle of each sweep. With `hgm` as the other
+      # PGM, these 144 make 288. A finer path costs five times as much, and is not crossed.
+      crossed_noise:
+        <<: &crossed
+          runs: 20
+          methods:
+            wcs: [rlx1, rlx2, rlx1f, rlx2f, sm, ga, pgm, hgm]
+            piw: [piw, epf, sm, ga, pgm, hgm]
+          cross:
+            edges: [random, shortest]
+            directed: [false, true]
+            outlier_range: [1, 2.5]
+            weight_scale: [1, 0.1, 10]
+            path: {usual: {}, coarse: *coarse}
+            affinity: {tuned: {}, lab: *edge_pairs, all: *index_pairs}
+          M: 30
+          N: M + 5
+          L: M - 5
+        scenario: noise
+        x: [0, 0.05, 0.1]
+        noise: x
+      crossed_size: {<<: *crossed, scenario: size, x: [20, 30, 40], M: x}
+      crossed_outliers: {<<: *crossed, scenario: outliers, x: [0, 5, 10], L: M - x}
+      crossed_density: {<<: *crossed, scenario: density, x: [0.1, 0.5, 1], density: x}
+      crossed_piw: {<<: *crossed, problem: piw, scenario: noise, x: [0, 0.05, 0.1], noise: x, M: 45, L: M}
 
   # The `benchmark` target.
   benchmark:
@@ -294,6 +322,19 @@ studies:
               ipfp: {width: 0.003, label_width: 0.5, label_weight: 100}
               ipfp_sm: {width: 0.003, label_width: 0.5, label_weight: 100}
               pylibmgm: {affinity: edges, width: 0.01, label_weight: 1000}
+
+  # The `overlap` target. Each family gets its own balanced fraction of the factors' crossing.
+  overlap:
+    families: [generated, real]
+    methods: [search, faq, acdc, pot, rrwm]
+    max_nodes: {faq: 1000, acdc: 300, pot: 100, rrwm: 30}
+    variants:
+      default: {}
+      related: {methods: [search], options: {search: {related: true}}}
+    scenarios:
+      small: {factors: {nodes: [8, 15, 30, 100]}, cells: 40}
+      medium: {factors: {nodes: [300]}, cells: 10}
+      large: {factors: {nodes: [1000, 3000]}, cells: 2}
 
 # The exact and the fast linear step against a general LP solver, which is what the paper ran.
 linear_steps:

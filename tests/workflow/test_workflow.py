@@ -11,6 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 from wcs_core.cli import app
+from wcs_core.experiments import read_results
 from wcs_core.experiments.results.report_folder import is_drawn_name
 from wcs_core.experiments.results.table_format import read_table
 
@@ -54,7 +55,12 @@ def test_a_run_writes_its_table_figures_and_report(finished):
 
 def test_one_target_makes_a_published_folder_with_all_of_its_data(finished):
     archived = {path.name: path.read_bytes() for path in (finished / REPORT).glob("data/*")}
-    assert {"trials.parquet", "benchmark.parquet", "examples.npz"} <= archived.keys()
+    assert {
+        "trials.parquet",
+        "benchmark.parquet",
+        "overlap.parquet",
+        "examples.npz",
+    } <= archived.keys()
     assert archived == {p.name: p.read_bytes() for p in finished.glob("results/tiny/[!.]*.*")}
 
 
@@ -105,13 +111,34 @@ def test_a_published_report_is_redrawn_but_never_passes_for_a_run(finished, snak
         assert (tmp_path / original.relative_to(finished)).read_bytes() == original.read_bytes()
 
 
+def test_one_study_is_tuned_and_published_beside_the_others(finished, snakemake, tmp_path):
+    shutil.copytree(finished / REPORT, tmp_path / REPORT)
+    tuned = "studies={overlap: {methods: [faq], tune: {faq: {maxiter: [1, 30]}}, tuning_runs: 1}}"
+    snakemake(tmp_path, "publish_overlap", "--config", tuned, "appearance={faq: {label: Theirs}}")
+    assert [path.name for path in tmp_path.glob("results/tiny/*.parquet")] == ["overlap.parquet"]
+    for old in (finished / REPORT).glob("data/*"):
+        is_same = (tmp_path / old.relative_to(finished)).read_bytes() == old.read_bytes()
+        assert is_same == (old.stem != "overlap")
+
+    rows = read_results(tmp_path / REPORT / "data/overlap.parquet")
+    steps = rows["spec"].map(lambda spec: json.loads(spec)["options"]["maxiter"])
+    best = rows["accuracy"][rows["tuning"]].groupby(steps).sum().idxmax()
+    assert set(steps[~rows["tuning"]]) == {best}
+    assert f"| Theirs | maxiter = {best} |" in (tmp_path / REPORT / "pages/custom.md").read_text()
+    assert "& Theirs &" in (tmp_path / REPORT / "tables/overlap.tex").read_text()
+    assert pd.read_csv(tmp_path / REPORT / "tables/overlap.csv")["runs"].sum() == sum(
+        ~rows["tuning"]
+    )
+
+
 def test_nothing_of_a_published_report_stays_beside_a_new_one(finished, snakemake, tmp_path):
     shutil.copytree(finished / REPORT, tmp_path / REPORT)
     shutil.copytree(finished / "results/store", tmp_path / "results/store")
     said = snakemake(tmp_path, "benchmark")
     assert said.index(NOTICE) < said.index("benchmark.parquet")
     left = {path.stem for path in (tmp_path / REPORT).rglob("[!.]*.*")}
-    assert {stem for stem in left if not stem.startswith("benchmark")} == {"index", "README"}
+    others = {stem for stem in left if not stem.startswith("benchmark")}
+    assert others == {"index", "README", "comparison"}
     assert "benchmark_accuracy" in left
     assert not (tmp_path / TRIALS).exists()
 

@@ -27,6 +27,11 @@ studies:
     measure_memory: true
     scenarios:
       peers: {scenario: size, x: [8, 10], M: x, N: M + 2, L: M - 2}
+  overlap:
+    methods: [search, faq]
+    runs: 1
+    scenarios:
+      small: {families: [roads, molecule], factors: {nodes: [16]}, cells: 5}
 
 linear_steps:
   sizes: [8]

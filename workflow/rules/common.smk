@@ -33,12 +33,15 @@ STUDY_RESULTS = [
     for study in REPORT_STUDIES
     if REPRODUCES or has_trials(config, study)
 ]
-if REPRODUCES:
-    STUDY_RESULTS += [
-        RUN.results / name
-        for name in ("linear_steps.parquet", "bias.parquet", "examples.npz")
-    ]
-BENCHMARK_RESULTS = RUN.results / "benchmark.parquet"
+SIDE_RESULTS = [
+    RUN.results / name
+    for name in ("linear_steps.parquet", "bias.parquet", "examples.npz")
+    if REPRODUCES
+]
+STUDY_RESULTS += SIDE_RESULTS
+OTHER_RESULTS = [RUN.results / "benchmark.parquet"]
+if has_trials(config, "overlap") or (RUN.results / "overlap.parquet").exists():
+    OTHER_RESULTS.append(RUN.results / "overlap.parquet")
 
 guard_execution(workflow, RUN)
 
@@ -51,17 +54,23 @@ def report_category(wildcards):
     return {"html": "Report", "png": "Figures", "csv": "Tables"}[wildcards.suffix]
 
 
+def results_of(study):
+    return [RUN.results / f"{study}.parquet", *SIDE_RESULTS * (study == "trials")]
+
+
 def covered_results(wildcards):
-    """The report covers the studies and the benchmark once each has been run or asked for."""
+    """The report covers the paper's studies, and each other, once it has been run or asked for."""
     # A module cannot tell from the targets which of its files are wanted.
     if IS_MODULE or not REPRODUCES:
-        return [*STUDY_RESULTS, BENCHMARK_RESULTS]
+        return [*STUDY_RESULTS, *OTHER_RESULTS]
     targets = [Path(target).name for target in workflow.dag_settings.targets] or ["all"]
-    of_benchmark = ["benchmark" in target for target in targets]
-    studies = not all(of_benchmark) or STUDY_RESULTS[0].exists()
-    benchmark = any(of_benchmark) or "publish" in targets or BENCHMARK_RESULTS.exists()
-    benchmark |= any(key in config for key in OWN_GRAPH_KEYS)
-    return STUDY_RESULTS * studies + [BENCHMARK_RESULTS] * benchmark
+    asked = [{path for path in OTHER_RESULTS if path.stem in name} for name in targets]
+    wanted = set(OTHER_RESULTS) if "publish" in targets else set().union(*asked)
+    if any(key in config for key in OWN_GRAPH_KEYS):
+        wanted.add(OTHER_RESULTS[0])
+    studies = not all(asked) or STUDY_RESULTS[0].exists()
+    others = [path for path in OTHER_RESULTS if path in wanted or path.exists()]
+    return STUDY_RESULTS * studies + others
 
 
 def whole_report(wildcards):

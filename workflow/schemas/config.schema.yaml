@@ -13,7 +13,7 @@ $defs:
     properties: &settings
       problem: {enum: [wcs, piw]}
       datasets: *names
-      methods:
+      methods: &methods
         <<: *names
         type: [array, object]
         additionalProperties: false
@@ -33,13 +33,46 @@ $defs:
       image_model: {type: [string, object], properties: {base: {type: string}}}
       options: &options {type: object, additionalProperties: {type: object}}
       image_options: *options
-      max_nodes: {type: object, additionalProperties: {type: integer, minimum: 1}}
+      tune: &tune
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties: {type: array, minItems: 1, maxItems: 1024, uniqueItems: true}
+      tuning_runs: *count
+      max_nodes: &caps {type: object, additionalProperties: {type: integer, minimum: 1}}
       measure_memory: {type: boolean}
       size_given: {type: boolean}
 
   variants: &variants
     type: object
     additionalProperties: {$ref: "#/$defs/settings"}
+
+  # A setting with a list of its values, or any name with named sets of settings.
+  levels: &levels
+    type: [array, object]
+    minItems: 1
+    maxItems: 100
+    uniqueItems: true
+    minProperties: 1
+    propertyNames: &level_name {description: 'a name without "=" or ","', pattern: "^[^=,]+$"}
+    additionalProperties: {$ref: "#/$defs/settings"}
+  cross: &cross
+    type: object
+    propertyNames: *level_name
+    additionalProperties: {<<: *levels, type: object}
+    properties:
+      M: &formulas {<<: *levels, items: *formula}
+      N: *formulas
+      L: *formulas
+      noise: *formulas
+      density: *formulas
+      edges: {<<: *levels, items: {$ref: "#/$defs/settings/properties/edges"}}
+      directed: &switches {<<: *levels, items: {type: boolean}}
+      size_given: *switches
+      outlier_range: &scales {<<: *levels, items: {$ref: "#/$defs/settings/properties/weight_scale"}}
+      weight_scale: *scales
+      problem: {<<: *levels, items: {$ref: "#/$defs/settings/properties/problem"}}
+      image_model: {<<: *levels, items: {type: string}}
 
   scenario:
     type: object
@@ -49,6 +82,7 @@ $defs:
       <<: *settings
       scenario: {type: string}
       variants: *variants
+      cross: *cross
       x:
         <<: *number
         type: [number, array, object]
@@ -65,7 +99,47 @@ $defs:
     properties:
       <<: *settings
       variants: *variants
+      cross: *cross
       scenarios: {type: object, additionalProperties: {$ref: "#/$defs/scenario"}}
+
+  overlap_settings: &overlap_settings
+    type: object
+    additionalProperties: false
+    properties: &of_overlap
+      methods: *methods
+      runs: *count
+      options: *options
+      tune: *tune
+      tuning_runs: *count
+      max_nodes: *caps
+      measure_memory: {type: boolean}
+      families: *names
+      cells: {<<: *count, maximum: 5000}
+      factors:
+        type: object
+        additionalProperties: false
+        properties:
+          nodes: &factor {type: array, minItems: 1, maxItems: 100, uniqueItems: true, items: {type: integer, minimum: 8, maximum: 5000}}
+          cut: {<<: *factor, items: {enum: [contiguous, scattered, contained]}}
+          share: {<<: *factor, items: {type: number, minimum: 0, maximum: 1}}
+          noise: {<<: *factor, items: {type: number, minimum: 0, maximum: 0.9}}
+          knowledge: {<<: *factor, items: {enum: [nothing, size, seeds, labels, prior]}}
+
+  overlap_scenario: &overlap_scenario
+    <<: *overlap_settings
+    properties: &of_overlap_scenario
+      <<: *of_overlap
+      variants: &overlap_variants {type: object, additionalProperties: *overlap_settings}
+      cross:
+        type: object
+        propertyNames: *level_name
+        additionalProperties: {<<: *overlap_variants, minProperties: 1, propertyNames: *level_name}
+
+  overlap: &overlap
+    <<: *overlap_settings
+    properties:
+      <<: *of_overlap_scenario
+      scenarios: {type: object, additionalProperties: *overlap_scenario}
 
   file: &file {type: string, minLength: 1}
 
@@ -111,6 +185,10 @@ properties:
           h: *file
           truth: *file
           # As the flags of `wcs match`.
+          fixed: *file
+          similarity: *file
+          label: &attributes {type: [string, array], items: {type: string}, minItems: 1}
+          edge_label: *attributes
           format: &word {type: string}
           header: &switch {enum: [true, false, "true", "false", "True", "False", "yes", "no"]}
           directed: *switch
@@ -142,11 +220,19 @@ properties:
         command: {type: string, pattern: \S, description: a command}
         env: {type: object, additionalProperties: {type: [string, number]}}
         files: {type: array, items: *file}
+  appearance:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        label: {type: string, minLength: 1, maxLength: 60}
+        colour: {type: string, pattern: "^#[0-9A-Fa-f]{6}$", description: 'a colour, such as "#D62728" in quotes'}
   defaults: {$ref: "#/$defs/settings"}
   studies:
     type: object
     additionalProperties: false
-    properties: {trials: *study, scaling: *study, sensitivity: *study, benchmark: *study}
+    properties: {trials: *study, scaling: *study, sensitivity: *study, benchmark: *study, overlap: *overlap}
   linear_steps:
     type: object
     additionalProperties: false

@@ -63,7 +63,11 @@ def make_trials(
                     labels |= {"pair": f"pair {run % pairs}" if pairs else "", "status": "ok"}
                     labels |= {"size_given": True, "reason": "", "pairs_found": m - outliers}
                     labels |= {f"confidence_{name}": None for name in ("pairs", "sum", "right")}
-                    labels |= {"hits_at_1": np.nan, "hits_at_10": np.nan}
+                    labels |= {"hits_at_1": np.nan, "hits_at_10": np.nan, "mrr": np.nan}
+                    labels |= {"cut": "", "knowledge": "", "held_out": False}
+                    labels |= {
+                        f"pairs_{n}": np.nan for n in ("true", "right", "sure", "sure_right")
+                    }
                     table.append(labels | rows.setdefault((instance, method), result))
     return pd.DataFrame(table).astype({"x": float})
 

@@ -13,7 +13,7 @@ POINT = {"noise": (0.05,)}
 
 
 def judge(tables):
-    fits = fit_all(Results(**tables, examples={}, provenance={}))
+    fits = fit_all(Results(**tables, overlap=pd.DataFrame(), examples={}, provenance={}))
     return judge_claims(tables["trials"], fits).set_index("id")
 
 

@@ -37,26 +37,24 @@ def findings(results_dir):
 
 
 @pytest.mark.parametrize(
-    ("cost", "sentence", "ending"),
+    ("cost", "sentence"),
     [
-        (0.02, "The verdict is the same under both readings.", "contradicted under both readings"),
-        (
-            0.3,
-            "Holds for RLX1 with an untuned affinity",
-            "contradicted, but it depends on a reading",
-        ),
+        (0.02, "The verdict is the same under the one other reading."),
+        (0.3, "Holds for RLX1 with an untuned affinity"),
     ],
 )
-def test_the_readings_decide_how_the_main_claim_is_filed(findings, study, cost, sentence, ending):
+def test_the_readings_decide_how_the_main_claim_is_filed(findings, study, cost, sentence):
     trials = study(cost)
     found = findings(trials[trials["variant"] == "default"], trials)
-    heading, paragraph, tuning, *_, table = main_claim(found)
-    assert heading.text == "The paper's main claim: contradicted"
+    heading, paragraph, _, tuning, *_, table = main_claim(found)
+    assert heading.text == "The paper's main claim: contradicted, if PGM is Egozi's"
     assert "75% for RLX1, 65% for RLX2 and 85% for PGM" in paragraph.text
     assert sentence in paragraph.text
     assert "is −0.10 with our tuning" in tuning.text
     assert table.rows[1][-1].startswith(f"+{cost:.2f}")
-    assert story(found).get_suptitle().replace("\n", " ").endswith(ending)
+    assert (
+        story(found).get_suptitle().replace("\n", " ").endswith("contradicted, if PGM is Egozi's")
+    )
 
 
 def test_tuned_and_untuned_meet_on_the_same_instances(study):

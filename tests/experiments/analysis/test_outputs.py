@@ -46,7 +46,9 @@ def test_every_table_and_figure_has_a_caption_for_snakemakes_report(report):
 
 def test_the_main_page_is_short_and_leads_with_the_main_claim(report):
     text = (report / "README.md").read_text(encoding="utf-8")
-    assert re.findall(r"^## (.*)", text, re.MULTILINE)[0] == "The paper's main claim: reproduced"
+    assert re.findall(r"^## (.*)", text, re.MULTILINE)[0].startswith(
+        "The paper's main claim: reproduced"
+    )
     assert "too few trials to judge" not in text.lower()
     assert "squared weights at −0.70" in text
     assert f"wcs verify reports/{report.name}" in text

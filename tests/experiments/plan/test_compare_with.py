@@ -65,17 +65,13 @@ def test_it_has_each_row_once_where_scenarios_share_a_curve():
     assert own == [0, 1, 2]
 
 
-def test_it_is_left_out_with_a_note_where_it_cannot_take_the_seeds(caplog):
+def test_it_joins_a_seeded_set_and_is_told_what_it_does_not_take(caplog):
     scenario = {"datasets": ["les_miserables", "les_miserables_3"], "x": 1, "methods": ["search"]}
     base = {"extends": "none", "name": "mine", "seed": 1, **OWN}
     config = configured(studies={"benchmark": {"scenarios": {"own": scenario}}}, **base)
     specs = plan(config, "benchmark", data_sets_for(config, ["benchmark"]))
-    assert [spec.dataset for spec in specs if spec.method == "mine"] == ["les_miserables"]
-    assert "mine is not run on les_miserables_3" in caplog.text
-
-    scenario["methods"] = ["mine"]
-    with pytest.raises(InputError, match="comes with seeds, which 'mine' cannot be given"):
-        configured(studies={"benchmark": {"scenarios": {"own": scenario}}}, **base)
+    assert [spec.dataset for spec in specs if spec.method == "mine"] == scenario["datasets"]
+    assert "mine does not name `fixed`, so it runs on les_miserables_3 without seeds" in caplog.text
 
 
 @pytest.mark.parametrize(

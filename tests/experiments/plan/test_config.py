@@ -98,7 +98,7 @@ def test_skip_drops_studies_scenarios_variants_methods_and_data_sets(load):
         ("extends: mine.yaml", "extends itself"),
         ("extends: none", "'name' is a required"),
         ("skip: [motorbike]", "`skip`: unknown name 'motorbike' .did you mean 'motorbikes'"),
-        ("skip: [trials]", "no trial left"),
+        ("skip: [trials, scaling, sensitivity, benchmark, overlap]", "no trial left"),
         (scenario("runs: 0"), "wcs_noise.runs`: 0 is less than"),
         (scenario("L: 31"), "wcs_noise`: at x = 0, L must be from 1 to .* L = 31"),
         (scenario("M: 30.5"), "whole numbers"),

@@ -12,7 +12,7 @@ from wcs_core.experiments.instances.network_set import NetworkSet
 from wcs_core.experiments.instances.protocol import Protocol
 from wcs_core.experiments.instances.spec import InstanceSpec
 from wcs_core.experiments.trials.hits import hits
-from wcs_core.experiments.trials.spec import CustomMethod, TrialSpec
+from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import build_instance, run_trial
 from wcs_core.support.errors import InputError
 
@@ -37,17 +37,19 @@ def ring(**rules):
 @pytest.mark.parametrize(
     ("chances", "expected"),
     [
-        ([0.5, 0.4], (1, 1)),
-        ([0.5, 0.5], (0, 1)),
-        ([0.05] * 10, (0, 1)),
-        ([0.05] * 11, (0, 0)),
-        ([0, 0.5], (0, 0)),
-        ([], (0, 0)),
+        ([0.5, 0.4], (1, 1, 1)),
+        ([0.5, 0.5], (0, 1, 1 / 2)),
+        ([0.05] * 10, (0, 1, 1 / 10)),
+        ([0.05] * 11, (0, 0, 1 / 11)),
+        ([0, 0.5], (0, 0, 0)),
+        ([], (0, 0, 0)),
     ],
 )
 def test_ties_and_missing_candidates_count_against_the_method(chances, expected):
     candidates = csr_array(np.pad(chances, (0, 20 - len(chances)))[None])
     assert tuple(hits(ONE_NODE, TRUTH, candidates).values()) == expected
+    dense = np.where(candidates.toarray() > 0, candidates.toarray() - 5, -np.inf)
+    assert tuple(hits(ONE_NODE, TRUTH, dense).values()) == expected
 
 
 def test_only_the_protocols_nodes_are_ranked():
@@ -56,9 +58,8 @@ def test_only_the_protocols_nodes_are_ranked():
     assert hits(ONE_NODE, TRUTH, candidates)["hits_at_1"] == 0
 
 
-def test_bare_pairs_have_no_hits_at_10_and_other_instances_no_hits():
-    assert hits(ONE_NODE, TRUTH, None) == {"hits_at_1": 1, "hits_at_10": None}
-    assert set(hits(replace(ONE_NODE, ranked=None), TRUTH, None).values()) == {None}
+def test_bare_pairs_have_only_hits_at_1():
+    assert hits(ONE_NODE, TRUTH, None) == {"hits_at_1": 1, "hits_at_10": None, "mrr": None}
 
 
 @pytest.mark.parametrize(
@@ -68,6 +69,7 @@ def test_bare_pairs_have_no_hits_at_10_and_other_instances_no_hits():
         ("search", {"typed_edges": (EDGES,) * 2}),
         ("search", {"seeds": 3}),
         ("faq", {"seeds": 3}),
+        ("search", {"similarity": np.eye(12)}),
     ],
 )
 def test_a_method_gets_what_the_protocol_gives(method, rules):
@@ -85,10 +87,6 @@ def test_the_row_is_that_of_a_users_call_without_its_seeds():
     assert 0.5 < row["hits_at_1"] < row["hits_at_10"]
 
 
-@pytest.mark.parametrize(
-    ("method", "custom"), [("sm", None), ("mine", CustomMethod("mine:solve", ""))]
-)
-def test_no_method_runs_with_less_than_the_protocol_gives(method, custom):
-    spec, data_sets = trial_on(ring(seeds=3), method)
-    with pytest.raises(InputError, match=r"fixed|seeds"):
-        run_trial(replace(spec, custom=custom), data_sets)
+def test_no_built_in_method_runs_with_less_than_the_protocol_gives():
+    with pytest.raises(InputError, match="fixed"):
+        run_trial(*trial_on(ring(seeds=3), "sm"))

@@ -60,7 +60,7 @@ def edit(report, stem, change, **provenance):
 def one_more_pair(count):
     def change(rows):
         chosen = rows.index[(rows["method"] == "sm") & (rows["accuracy"] < 0.6)][:count]
-        rows.loc[chosen, "accuracy"] += 1 / 6
+        rows.loc[chosen, ["accuracy", "hits_at_1", "pairs_right"]] += [1 / 6, 1 / 6, 1]
         return rows
 
     return change

@@ -8,13 +8,13 @@ import pandas as pd
 
 from wcs_core.experiments.analysis.claims.evidence import difference
 from wcs_core.experiments.analysis.objective import excess_over_truth
+from wcs_core.experiments.analysis.outcome import outcome
 from wcs_core.experiments.analysis.results import POINT, distinct, image_sets, select, succeeded
 from wcs_core.experiments.analysis.statistics import Estimate, estimate_mean, estimate_slope
 from wcs_core.experiments.analysis.vocabulary import PEERS, SEARCH, SYNTHETIC
 
 CASE = ["variant", *POINT]
-SEARCH_WINS, PEER_WINS, TIE, UNJUDGED = "search wins", "peer wins", "tie", "too few trials"
-MIN_UNITS = 3
+SEARCH_WINS, PEER_WINS = "search wins", "peer wins"
 
 # (M, N, L, noise, density)
 BASE_CASE = (30, 35, 25, 0.05, 0.5)
@@ -75,7 +75,7 @@ def comparison_table(benchmark: pd.DataFrame, size_given: bool = True) -> pd.Dat
                 "difference": lead.value,
                 "difference_low": lead.interval[0],
                 "difference_high": lead.interval[1],
-                "outcome": _outcome(lead),
+                "outcome": outcome(lead, SEARCH_WINS, PEER_WINS),
                 "units": lead.units,
                 "speed_ratio": _speed_ratio(trials, best),
                 "fastest_peer": fastest,
@@ -99,13 +99,6 @@ def measurements_table(benchmark: pd.DataFrame) -> pd.DataFrame:
 
 def _lead(trials: pd.DataFrame, peer: str) -> Estimate:
     return next(iter(difference(trials, SEARCH, [peer]).estimates.values()), Estimate())
-
-
-def _outcome(lead: Estimate) -> str:
-    if lead.units < MIN_UNITS:
-        return UNJUDGED
-    low, high = lead.interval
-    return SEARCH_WINS if low > 0 else PEER_WINS if high < 0 else TIE
 
 
 def _speed_ratio(trials: pd.DataFrame, peer: str) -> float:

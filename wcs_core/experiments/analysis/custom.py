@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from wcs_core.experiments.analysis.outcome import outcome
 from wcs_core.experiments.analysis.results import distinct, independent_units, scored, succeeded
 from wcs_core.experiments.analysis.statistics import estimate_mean
 from wcs_core.experiments.analysis.vocabulary import METHODS, custom_methods, in_order
 
 GROUP = ["study", "variant", "dataset", "problem"]
-AHEAD, BEHIND, TIE, UNJUDGED = "ahead", "behind", "tie", "too few trials"
-MIN_UNITS = 3
+AHEAD, BEHIND = "ahead", "behind"
 
 _COLUMNS = [
     *(*GROUP, "method", "other", "instances", "failed", "accuracy", "other_accuracy"),
@@ -64,8 +64,7 @@ def _paired(both: pd.DataFrame) -> dict[str, Any]:
     units = both.groupby("unit")[["accuracy", "accuracy_other"]].mean()
     lead = estimate_mean(units["accuracy"] - units["accuracy_other"])
     low, high = lead.interval
-    outcome = AHEAD if low > 0 else BEHIND if high < 0 else TIE
-    other_seconds = both["seconds_other"].sum()
+    seconds, other_seconds = both[["seconds", "seconds_other"]].sum(min_count=1)
     return {
         "instances": len(both),
         "accuracy": units["accuracy"].mean(),
@@ -74,9 +73,9 @@ def _paired(both: pd.DataFrame) -> dict[str, Any]:
         "difference_low": low,
         "difference_high": high,
         "units": lead.units,
-        "outcome": outcome if lead.units >= MIN_UNITS else UNJUDGED,
+        "outcome": outcome(lead, AHEAD, BEHIND),
         "better": int((leads > 0).sum()),
         "equal": int((leads == 0).sum()),
         "worse": int((leads < 0).sum()),
-        "time_ratio": both["seconds"].sum() / other_seconds if other_seconds else float("nan"),
+        "time_ratio": seconds / other_seconds if other_seconds else float("nan"),
     }

@@ -48,7 +48,7 @@ PUBLISHED = {
     "yeast_25": {"FAQ, convex start": 0.761, "FUGAL": 0.686},
 }
 
-_HITS = ("hits_at_1", "hits_at_10")
+_HITS = ("hits_at_1", "hits_at_10", "mrr")
 _BIN_SUMS = {"pairs": "confidence_pairs", "stated": "confidence_sum", "right": "confidence_right"}
 _CASE_COLUMNS = [
     *(*CASE, "case", "kind", "role", "method", "M", "N", "L", "runs", "failed"),

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from wcs_core.experiments.analysis import benchmark, custom, names, networks
+from wcs_core.experiments.analysis.comparison import comparison_table
 from wcs_core.experiments.analysis.complexity import complexity_table
 from wcs_core.experiments.analysis.figures import benchmark as benchmark_figures
 from wcs_core.experiments.analysis.figures import custom as custom_figures
@@ -14,20 +15,23 @@ from wcs_core.experiments.analysis.figures import examples, sweeps
 from wcs_core.experiments.analysis.figures import networks as network_figures
 from wcs_core.experiments.analysis.figures import tradeoff as tradeoff_figures
 from wcs_core.experiments.analysis.figures.bias import bias_along_path
+from wcs_core.experiments.analysis.figures.combinations import specification_curve
+from wcs_core.experiments.analysis.figures.overlap import overlap_figure
 from wcs_core.experiments.analysis.figures.own_graphs import own_graphs
 from wcs_core.experiments.analysis.figures.scaling import scaling_and_memory
 from wcs_core.experiments.analysis.figures.sensitivity import sensitivity_grid
 from wcs_core.experiments.analysis.figures.story import story
-from wcs_core.experiments.analysis.figures.style import figure_style, save_figure
+from wcs_core.experiments.analysis.figures.style import figure_style, save_figure, with_colours
 from wcs_core.experiments.analysis.findings import Findings, findings_of
 from wcs_core.experiments.analysis.objective import objective_table
+from wcs_core.experiments.analysis.overlap import Overlap, overlap_tables
 from wcs_core.experiments.analysis.own_graphs import own_graphs_table
 from wcs_core.experiments.analysis.report.contents import report_pages
 from wcs_core.experiments.analysis.report.render import write_pages
 from wcs_core.experiments.analysis.results import Results, image_sets, load_results, select
 from wcs_core.experiments.analysis.summary import summarise
 from wcs_core.experiments.analysis.tradeoff import tradeoff_table
-from wcs_core.experiments.analysis.vocabulary import file_stem
+from wcs_core.experiments.analysis.vocabulary import file_stem, shown_as
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _Tables = dict[str, pd.DataFrame]
@@ -36,30 +40,33 @@ _Figures = Iterator[tuple[str, Figure | None]]
 
 def write_all(results_dir: Path, report_dir: Path) -> None:
     """Write the whole report of the result files in `results_dir`."""
-    results, found = _read(results_dir)
-    tables = _tables(results, found)
+    results, found, overlap = _read(results_dir)
+    tables = _tables(results, found, overlap)
     _write_csvs(tables, report_dir / "tables")
+    methods = {method for trials in results.studies().values() for method in set(trials["method"])}
     drawn = set()
-    with figure_style():
-        for stem, figure in _figures(results, found, tables):
+    with shown_as(with_colours(results.appearance(), methods)), figure_style():
+        for stem, figure in _figures(results, found, overlap, tables):
             if figure:
                 save_figure(figure, report_dir / "figures", stem)
                 drawn.add(stem)
-    write_pages(report_pages(results, found, report_dir.resolve().name, drawn), report_dir)
+        name = report_dir.resolve().name
+        write_pages(report_pages(results, found, overlap, name, drawn), report_dir)
 
 
 def write_tables(results_dir: Path | str, report_dir: Path | str) -> None:
-    """Write only the report's `tables/`."""
+    """Write only the report's CSV tables."""
     _write_csvs(_tables(*_read(Path(results_dir))), Path(report_dir, "tables"))
 
 
-def _read(results_dir: Path) -> tuple[Results, Findings | None]:
+def _read(results_dir: Path) -> tuple[Results, Findings | None, Overlap | None]:
     results = load_results(results_dir)
-    return results, findings_of(results) if results.reproduces else None
+    found = findings_of(results) if results.reproduces else None
+    return results, found, overlap_tables(results.overlap)
 
 
-def _tables(results: Results, found: Findings | None) -> _Tables:
-    tables: _Tables = {}
+def _tables(results: Results, found: Findings | None, overlap: Overlap | None) -> _Tables:
+    tables: _Tables = {"comparison": comparison_table(results)}
     if found:
         tables |= {
             "summary": found.summary,
@@ -70,6 +77,15 @@ def _tables(results: Results, found: Findings | None) -> _Tables:
             "tuning": found.tuning,
             "bias": found.bias,
             "objective": objective_table(results.trials),
+        }
+    if found and (crossed := found.combinations):
+        tables |= {"combinations": crossed.statements, "combinations_choices": crossed.choices()}
+    if overlap:
+        tables |= {
+            "overlap": overlap.summary,
+            "overlap_factors": overlap.factors,
+            "overlap_cells": overlap.cells,
+            "overlap_confidence": overlap.confidence,
         }
     if studies := results.studies_with_custom_methods():
         tables |= {
@@ -92,7 +108,11 @@ def _tables(results: Results, found: Findings | None) -> _Tables:
     return tables
 
 
-def _figures(results: Results, found: Findings | None, tables: _Tables) -> _Figures:
+def _figures(
+    results: Results, found: Findings | None, overlap: Overlap | None, tables: _Tables
+) -> _Figures:
+    if overlap:
+        yield "overlap", overlap_figure(overlap)
     if found:
         yield from _reproduction_figures(results, found, tables["objective"])
     if studies := results.studies_with_custom_methods():
@@ -106,6 +126,7 @@ def _figures(results: Results, found: Findings | None, tables: _Tables) -> _Figu
 def _reproduction_figures(results: Results, found: Findings, objective: pd.DataFrame) -> _Figures:
     summary = found.summary
     yield "story", story(found)
+    yield "specification_curve", specification_curve(found.combinations)
     yield "bias", bias_along_path(found.bias)
     yield "figure3", sweeps.synthetic_accuracy(summary)
     yield "figure4", sweeps.running_time(summary, found.fits)

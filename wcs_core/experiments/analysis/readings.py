@@ -42,7 +42,16 @@ def described(variant: str, *, later: bool = False) -> str:
 
 
 def every_reading(count: int) -> str:
-    return {1: "the one reading", 2: "both readings"}.get(count, f"all {count} readings")
+    """Those other than the default."""
+    few = {1: "the one other reading", 2: "both other readings"}
+    return few.get(count, f"each of {count} other readings")
+
+
+def choices_in(variant: str) -> dict[str, str]:
+    """The level of each choice in a variant that `cross` made of several; else nothing."""
+    parts = [part.partition("=") for part in variant.split(", ")]
+    is_crossed = len(parts) > 1 and all(sign for _, sign, _ in parts)
+    return {choice: level for choice, _, level in parts} if is_crossed else {}
 
 
 def is_added_later(variant: str) -> bool:

@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wcs_core.experiments.analysis.vocabulary import DATASETS, SYNTHETIC, custom_methods, in_order
+from wcs_core.experiments.analysis.vocabulary import (
+    DATASETS,
+    SYNTHETIC,
+    Appearance,
+    custom_methods,
+    in_order,
+)
 from wcs_core.experiments.results.table_format import read_table
 from wcs_core.support.errors import InputError
 
 POINT = ["dataset", "problem", "scenario", "x"]
 REPORT_STUDIES = ("trials", "scaling", "sensitivity")
+COUNTS = ["pairs_true", "pairs_found", "pairs_right", "pairs_sure", "pairs_sure_right"]
 
 _TRIAL_TYPES = {
     **dict.fromkeys(
@@ -20,12 +27,10 @@ _TRIAL_TYPES = {
     ),
     **dict.fromkeys(("x", "noise", "density", "accuracy", "objective", "true_objective"), "float"),
     **dict.fromkeys(("seconds", "iterations", "peak_bytes", "hits_at_1", "hits_at_10"), "float"),
+    **dict.fromkeys(("mrr", *COUNTS), "float"),
     **dict.fromkeys(("run", "M", "N", "L"), "int"),
-    "timing_only": "bool",
-    "size_given": "bool",
-    "reason": "str",
-    "options": "str",
-    "pairs_found": "float",
+    **dict.fromkeys(("timing_only", "size_given", "held_out"), "bool"),
+    **dict.fromkeys(("reason", "options", "cut", "knowledge"), "str"),
     **dict.fromkeys(("confidence_pairs", "confidence_sum", "confidence_right"), "object"),
 }
 # A spec's keys are sorted, so only `size_given` can follow its options.
@@ -48,10 +53,11 @@ class Results:
     scaling: pd.DataFrame
     sensitivity: pd.DataFrame
     benchmark: pd.DataFrame
+    overlap: pd.DataFrame
     linear_steps: pd.DataFrame
     examples: dict[str, np.ndarray]
     provenance: dict[str, dict[str, Any]]
-    """The provenance of each table that was found, by file stem."""
+    """The provenance of each table that was found, and its number of `rows`, by file stem."""
     bias: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(_BIAS_TYPES)))
 
     @property
@@ -67,7 +73,14 @@ class Results:
 
     def studies(self) -> dict[str, pd.DataFrame]:
         """The tables of trials."""
-        return {study: getattr(self, study) for study in (*REPORT_STUDIES, "benchmark")}
+        return {study: getattr(self, study) for study in (*REPORT_STUDIES, "benchmark", "overlap")}
+
+    def appearance(self) -> Appearance:
+        """The labels and colours that the config chose."""
+        configs = (record.get("config", {}) for record in self.provenance.values())
+        return {
+            name: one for config in configs for name, one in config.get("appearance", {}).items()
+        }
 
     def studies_with_custom_methods(self) -> dict[str, pd.DataFrame]:
         """Those that have a method of the user's, other than the benchmark."""
@@ -84,7 +97,7 @@ class Results:
 def load_results(results_dir: Path) -> Results:
     """Read the result files in a folder, which must have at least one table.
 
-    Borrowed rows lose their times, which are another machine's.
+    Borrowed rows lose their times, which are another machine's. Tuning rows are left out.
     """
     provenance = {}
 
@@ -93,6 +106,8 @@ def load_results(results_dir: Path) -> Results:
         table = pd.DataFrame()
         if path.is_file():
             table, provenance[stem] = read_table(path)
+            provenance[stem]["rows"] = len(table)
+            table = table[~table["tuning"]].copy() if "tuning" in table else table
             if borrowed := provenance[stem].get("borrowed"):
                 table.loc[table["method"].isin(borrowed["methods"]), "seconds"] = np.nan
             table["options"] = table["spec"].str.extract(_OPTIONS)[0] if "spec" in table else ""
@@ -112,6 +127,7 @@ def load_results(results_dir: Path) -> Results:
         scaling=read("scaling", _TRIAL_TYPES),
         sensitivity=read("sensitivity", _TRIAL_TYPES),
         benchmark=read("benchmark", _TRIAL_TYPES),
+        overlap=read("overlap", _TRIAL_TYPES),
         linear_steps=read("linear_steps", _STEP_TYPES),
         bias=read("bias", _BIAS_TYPES),
         examples=examples,
@@ -149,6 +165,11 @@ def distinct(trials: pd.DataFrame) -> pd.DataFrame:
     A WCS point with L = M may also be a part-in-whole point, and then belongs to both problems.
     """
     return trials.drop_duplicates(["problem", "instance", "method"])
+
+
+def own_options(trials: pd.DataFrame) -> list[str]:
+    """The distinct options, as JSON, of the trials that do not run on a method's defaults."""
+    return sorted(set(trials.get("options", ())) - {"", "{}"})
 
 
 def independent_units(trials: pd.DataFrame) -> pd.Series:

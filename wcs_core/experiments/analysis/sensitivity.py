@@ -1,11 +1,13 @@
 """Which verdicts depend on a choice that the paper leaves open?"""
 
+import numpy as np
 import pandas as pd
 
 from wcs_core.experiments.analysis.claims.statement import IMAGES
-from wcs_core.experiments.analysis.claims.verdicts import INCONCLUSIVE, judge_reading
+from wcs_core.experiments.analysis.claims.verdicts import FIRM, is_judged, judge_reading
 from wcs_core.experiments.analysis.readings import DEFAULT, SETS_ADDED_LATER, is_added_later, marked
 from wcs_core.experiments.analysis.results import scored, select, succeeded
+from wcs_core.experiments.analysis.summary import summarise
 from wcs_core.experiments.analysis.vocabulary import listing
 
 # How a verdict stands under the readings.
@@ -44,11 +46,8 @@ def sensitivity_table(study: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame
     table["changed"] = (table["default_verdict"] != "") & (
         table["verdict"] != table["default_verdict"]
     )
-    table["reversed"] = (
-        table["changed"]
-        & (table["verdict"] != INCONCLUSIVE)
-        & (table["default_verdict"] != INCONCLUSIVE)
-    )
+    is_firm = table[["verdict", "default_verdict"]].isin(FIRM).all(axis=1)
+    table["reversed"] = table["changed"] & is_firm
     return table[_COLUMNS].reset_index(drop=True)
 
 
@@ -58,12 +57,12 @@ def retests(claims: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
     `differs` marks a verdict other than the main study's, and `opposed` its opposite. `turns` marks
     an opposite that the reading brings about: the study's own default does not share it.
     """
-    main = claims.dropna(subset="p_adjusted").set_index("id")["verdict"]
-    rows = select(readings.dropna(subset="p_adjusted"), id=list(main.index))
+    main = claims[is_judged(claims)].set_index("id")["verdict"]
+    rows = select(readings[is_judged(readings)], id=list(main.index))
     rows = select(rows, id=list(rows.loc[rows["variant"] != DEFAULT, "id"]))
     first = main.reindex(rows["id"]).to_numpy()
     differs = rows["verdict"] != first
-    opposed = differs & (rows["verdict"] != INCONCLUSIVE) & (first != INCONCLUSIVE)
+    opposed = differs & rows["verdict"].isin(FIRM) & np.isin(first, FIRM)
     return rows.assign(
         differs=differs, opposed=opposed, turns=opposed & rows["changed"].astype(bool)
     )
@@ -83,7 +82,11 @@ def _standing(tried: pd.DataFrame) -> tuple[str, int, str]:
         for verdict, rows in select(tried, differs=True).groupby("verdict")
     ]
     basis = DEPENDS if tried["turns"].any() else UNCONFIRMED if others else SAME
-    return basis if len(tried) else NOT_RETESTED, len(tried), "; ".join(others)
+    return (
+        basis if len(tried) else NOT_RETESTED,
+        int((tried["variant"] != DEFAULT).sum()),
+        "; ".join(others),
+    )
 
 
 def variants(study: pd.DataFrame) -> list[str]:
@@ -92,7 +95,6 @@ def variants(study: pd.DataFrame) -> list[str]:
 
 
 def accuracy_by_variant(study: pd.DataFrame) -> pd.DataFrame:
-    """Mean accuracy for each data set, problem, reading and method."""
+    """Mean accuracy for each data set, problem, reading and method, with its 95% interval."""
     rows = scored(succeeded(study)).drop_duplicates(["variant", "problem", "instance", "method"])
-    groups = rows.groupby(["dataset", "problem", "variant", "method"], sort=False)
-    return groups["accuracy"].mean().reset_index()
+    return summarise(rows.assign(scenario="", x=0.0), by_variant=True)

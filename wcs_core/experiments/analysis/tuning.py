@@ -3,8 +3,15 @@
 import pandas as pd
 
 from wcs_core.experiments.analysis.readings import DEFAULT, UNTUNED
-from wcs_core.experiments.analysis.results import independent_units, scored, select, succeeded
+from wcs_core.experiments.analysis.results import (
+    independent_units,
+    own_options,
+    scored,
+    select,
+    succeeded,
+)
 from wcs_core.experiments.analysis.statistics import estimate_mean
+from wcs_core.experiments.analysis.vocabulary import SYNTHETIC
 
 BASELINES = ("pgm", "ga", "sm")
 RIVALS = ("rlx1", "rlx2")
@@ -29,6 +36,8 @@ def tuning_table(study: pd.DataFrame) -> pd.DataFrame:
         rivals = [(method, DEFAULT) for method in RIVALS if (method, DEFAULT) in wide]
         for baseline in BASELINES:
             settings = [(baseline, v) for v in (DEFAULT, *UNTUNED) if (baseline, v) in wide]
+            if dataset == SYNTHETIC and own_options(select(rows, method=baseline, variant=DEFAULT)):
+                continue  # The config has replaced our tuning.
             shared = wide[settings + rivals].dropna()
             if len(settings) < 2 or (baseline, DEFAULT) not in settings or shared.empty:
                 continue

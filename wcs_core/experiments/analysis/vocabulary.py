@@ -2,7 +2,9 @@
 
 import re
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 PROPOSED = ("rlx1", "rlx2", "rlx1f", "rlx2f")
 AFFINITY_BASELINES = ("sm", "ga", "pgm")
@@ -26,7 +28,7 @@ DATASETS = (SYNTHETIC, *SUBSTITUTE_SETS, *EMBEDDED_SETS)
 
 _METHOD_LABELS = {
     "piw": "OUR",
-    "lifted": "lifted (ours)",
+    "lifted": "lifted",
     "search": "search",
     "ipfp_sm": "IPFP from SM",
     "pylibmgm": "pylibmgm",
@@ -34,9 +36,29 @@ _METHOD_LABELS = {
 }
 
 
+Appearance = Mapping[str, Mapping[str, str]]
+_appearance: ContextVar[Appearance] = ContextVar("appearance")
+
+
+@contextmanager
+def shown_as(appearance: Appearance) -> Iterator[None]:
+    """Inside this, each of these methods has the `label` and `colour` that it is given."""
+    token = _appearance.set(appearance)
+    try:
+        yield
+    finally:
+        _appearance.reset(token)
+
+
+def appearance_of(method: str) -> Mapping[str, str]:
+    """What the report that is being drawn sets for a method."""
+    return _appearance.get({}).get(method, {})
+
+
 def method_label(method: str) -> str:
     """The name shown to a reader; the paper's own where it has one."""
-    return _METHOD_LABELS.get(method, method.upper() if method in METHODS else method)
+    usual = _METHOD_LABELS.get(method, method.upper() if method in METHODS else method)
+    return appearance_of(method).get("label", usual)
 
 
 def custom_methods(names: Iterable[str]) -> list[str]:

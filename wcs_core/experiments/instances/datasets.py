@@ -1,4 +1,4 @@
-"""The built-in image sets and networks, by name."""
+"""The built-in image sets, networks and families of graphs, by name."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ from wcs_core.experiments.instances.downloads import Source, ensure_files
 from wcs_core.experiments.instances.embedded import stereo_pairs, warped_pairs
 from wcs_core.experiments.instances.image_set import ImagePair, ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet
-from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.experiments.instances.networks import NETWORKS, Network
+from wcs_core.experiments.instances.overlap.families import FAMILIES
 from wcs_core.experiments.instances.published import HOUSE, MOTORBIKES, house_pairs, motorbike_pairs
+from wcs_core.experiments.instances.spec import FAMILY_PREFIX
 from wcs_core.support.errors import InputError
-
-__all__ = ["DATASETS", "ImageSet", "ensure_available", "load_dataset", "load_network"]
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,43 @@ DATASETS = {
 }
 
 
+FAMILY_SETS = {FAMILY_PREFIX + name: family for name, family in FAMILIES.items()}
+_NETWORKS = NETWORKS | {
+    name: family.origin
+    for name, family in FAMILY_SETS.items()
+    if isinstance(family.origin, Network)
+}
+
+
+@dataclass(frozen=True)
+class Generated:
+    """A family that each trial draws for itself, so that there is nothing to load."""
+
+    digest: str = ""
+
+
+DataSet = ImageSet | NetworkSet | GraphSet | Generated
+
+
+def source_of(name: str) -> Source | None:
+    """Where a built-in set's files come from, if it has any."""
+    built_in = _NETWORKS.get(name) or DATASETS.get(name)
+    return built_in.source if built_in else None
+
+
+def load_built_in(name: str, data_dir: str | Path) -> DataSet:
+    """Read a set of any kind. This never downloads."""
+    if name in _NETWORKS:
+        return load_network(name, data_dir)
+    return Generated() if name in FAMILY_SETS else load_dataset(name, data_dir)
+
+
 def ensure_available(names: Iterable[str], data_dir: str | Path, download: bool) -> None:
     """Check the files of the named built-in sets, fetching missing ones if `download` allows.
 
     One error names every set that is unavailable.
     """
-    sources = {name: (NETWORKS.get(name) or _dataset(name)).source for name in names}
+    sources = {name: source_of(name) for name in names}
     problems, unavailable = [], []
     for source in {id(source): source for source in sources.values() if source}.values():
         try:
@@ -63,7 +94,7 @@ def load_dataset(name: str, data_dir: str | Path) -> ImageSet:
 
 def load_network(name: str, data_dir: str | Path) -> NetworkSet | GraphSet:
     """Read a pair of networks, or several. This never downloads."""
-    network = NETWORKS[name]
+    network = _NETWORKS[name]
     if not network.source:
         return network.read()
     folder = ensure_files(network.source, Path(data_dir).expanduser(), download=False)

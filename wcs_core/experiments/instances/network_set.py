@@ -9,12 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wcs_core.experiments.instances.instance import Instance
+from wcs_core.experiments.instances.instance import Instance, dense_if_small
 from wcs_core.experiments.instances.protocol import Protocol
-from wcs_core.support.arrays import IntArray, Matrix
-
-# Larger networks stay sparse, which of the built-in methods only `search` can work with.
-MAX_DENSE_NODES = 5000
+from wcs_core.support.arrays import IntArray
 
 
 class Sizes(NamedTuple):
@@ -83,9 +80,9 @@ def network_instance(network: NetworkSet, kept: float, rng: np.random.Generator)
     """Keep a random share of each side's nodes, in a random order. A protocol keeps all."""
     if network.protocol:
         whole = network.protocol.instance(network.g, _drawn_h(network, rng), network.truth, rng)
-        if whole.given:  # Every method that takes more than two matrices takes sparse ones.
+        if whole.given:  # A built-in method that takes more than two matrices takes sparse ones.
             return whole
-        g, h = _dense_if_small(whole.g, whole.h)
+        g, h = dense_if_small(whole.g, whole.h)
         return replace(whole, g=g, h=h)
     m, n, size = network.sizes.keeping(kept)
     lone = round(kept * len(network.truth)) - size
@@ -101,13 +98,9 @@ def network_instance(network: NetworkSet, kept: float, rng: np.random.Generator)
         # Sorted, since the order in which neighbours are stored would give the old numbers away.
         graphs.append(graph[nodes[order]][:, nodes[order]].sorted_indices())
         places.append(np.argsort(order)[:size])
-    g, h = _dense_if_small(*graphs)
+    g, h = dense_if_small(*graphs)
     truth = np.column_stack(places)[np.argsort(places[0])]
     return Instance(g, h, size, cost=None, alpha=1.0, truth=truth)
-
-
-def _dense_if_small(g: sparse.csr_array, h: sparse.csr_array) -> tuple[Matrix, Matrix]:
-    return (g, h) if max(g.shape[0], h.shape[0]) > MAX_DENSE_NODES else (g.toarray(), h.toarray())
 
 
 def _drawn_h(network: NetworkSet, rng: np.random.Generator) -> sparse.csr_array:

@@ -12,11 +12,10 @@ from scipy import sparse
 from wcs_core.experiments.instances import protocol_files
 from wcs_core.experiments.instances.checksums import NETWORK_CHECKSUMS
 from wcs_core.experiments.instances.downloads import Source
+from wcs_core.experiments.instances.instance import EDGE_KINDS, NODE_LABELS, SEEDS
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, Sizes
 from wcs_core.experiments.instances.protocol import Protocol
 from wcs_core.support.arrays import IntArray
-
-SEEDS, NODE_LABELS, EDGE_KINDS = "seeds", "node labels", "kinds of edge"
 
 _DELETED = 0.1
 _MIRRORS = {

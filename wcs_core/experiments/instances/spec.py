@@ -9,9 +9,11 @@ from functools import cached_property
 from typing import Any
 
 SYNTHETIC = "synthetic"
+# The data set of a family of the overlap study is this, then its name.
+FAMILY_PREFIX = "overlap/"
 
 # Format 1 lacks these fields. Leaving out their defaults keeps its instances' digests.
-_STATED_WHEN_SET = ("outlier_range", "kept", "pair")
+_STATED_WHEN_SET = ("outlier_range", "kept", "pair", "cut", "share", "knowledge")
 
 
 def digest_of(value: object) -> str:
@@ -35,8 +37,8 @@ class InstanceSpec:
     run: int = 0
     seed: int = 0
     weight_scale: float = 1.0
-    # Synthetic graphs only.
     noise: float | None = 0.05
+    # Synthetic graphs only.
     density: float | None = 0.5
     edges: str = "random"
     directed: bool = False
@@ -45,6 +47,10 @@ class InstanceSpec:
     kept: float | None = None
     # A user's own graphs only: which pair of the set.
     pair: str = ""
+    # The overlap study only. There M, N and L are what is aimed at, and a draw may differ a little.
+    cut: str = ""
+    share: float | None = None
+    knowledge: str = ""
     # Image sets only: the fields of an ImageModel.
     image_model: dict[str, Any] | None = None
     # The content hash of the image set, or of the pair of networks.
@@ -55,6 +61,8 @@ class InstanceSpec:
         """The module of `instances` that draws it."""
         if self.dataset == SYNTHETIC:
             return "synthetic"
+        if self.cut:
+            return "overlap.cuts"
         return "image_instances" if self.kept is None else "network_set"
 
     def fields(self) -> dict[str, Any]:
@@ -77,4 +85,5 @@ class InstanceSpec:
         sensitivity study are paired with the default.
         """
         draws = [self.seed, self.dataset, self.M, self.N, self.L, self.noise, self.density]
+        draws += [self.cut, self.share] if self.cut else []
         return int(digest_of([*draws, self.run]), 16)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import logging
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from wcs_core.experiments.instances.datasets import DATASETS, ImageSet
-from wcs_core.experiments.instances.network_set import MAX_DENSE_NODES, GraphSet
+from wcs_core.experiments.instances.datasets import DATASETS, FAMILY_SETS, DataSet
+from wcs_core.experiments.instances.image_set import ImageSet
+from wcs_core.experiments.instances.instance import EVIDENCE, MAX_DENSE_NODES
+from wcs_core.experiments.instances.network_set import GraphSet
 from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec
 from wcs_core.experiments.plan.config import Config, unknown
@@ -15,6 +18,7 @@ from wcs_core.experiments.plan.grid import Point
 from wcs_core.experiments.plan.limits import check_extent
 from wcs_core.experiments.plan.series import (
     METHOD_GROUPS,
+    OVERLAP,
     OWN_GRAPH_KEYS,
     OWN_SET_KEYS,
     REPORT_STUDIES,
@@ -25,7 +29,7 @@ from wcs_core.experiments.plan.series import (
     series_of,
     withheld_from,
 )
-from wcs_core.experiments.plan.studies import DataSet, custom_methods, image_model_of, instances_at
+from wcs_core.experiments.plan.studies import custom_methods, image_model_of, instances_at
 from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.results.run_files import RunFiles
 from wcs_core.experiments.trials.custom.call import check_call
@@ -38,7 +42,7 @@ from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-_BUILT_IN_SETS = (SYNTHETIC, *DATASETS, *NETWORKS)
+_BUILT_IN_SETS = (SYNTHETIC, *DATASETS, *NETWORKS, *FAMILY_SETS)
 
 
 def check_config(config: Config) -> None:
@@ -61,16 +65,12 @@ def check_config(config: Config) -> None:
             with _blaming(series.place):
                 _check_series(config, series)
                 _claim_rows(series, owners, exempt=compared_methods(config))
-    running = {study for study in STUDIES if has_trials(config, study)}
-    # The reproduction's other studies qualify the verdicts of `trials`.
-    needs_trials = running & set(REPORT_STUDIES) and "compare_with" not in config
-    if not running or (needs_trials and "trials" not in running):
-        raise InputError("Config: `studies.trials` has no trial left to run.")
+    if not any(has_trials(config, study) for study in STUDIES):
+        raise InputError("Config: `studies` has no trial left to run.")
 
 
 def check_supply(config: Config, study: str, data_sets: Mapping[str, DataSet]) -> None:
     """Refuse what only the data shows: too few points in an image set, or unfit graphs."""
-    _name_sets_left_out(config, study)
     pairs = {name: len(one.pairs) for name, one in data_sets.items() if isinstance(one, GraphSet)}
     check_extent(series_of(config, study), pairs)
     for series in series_of(config, study):
@@ -95,24 +95,26 @@ def check_supply(config: Config, study: str, data_sets: Mapping[str, DataSet]) -
 def check_custom_calls(config: Config) -> None:
     """Import each of the user's methods that a study runs, and see that it can be called."""
     methods = custom_methods(config)
+    unused: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for series in (series for study in STUDIES for series in series_of(config, study)):
         for name in filter(methods.__contains__, series.methods):
-            method, options = methods[name], series.settings["options"].get(name, {})
+            method = methods[name]
+            options = (series.candidates(name) or [series.settings["options"].get(name, {})])[0]
             with _blaming(f"Config key `custom_methods.{name}`"):
                 if isinstance(method, CustomCommand):
-                    check_placeholders(method, options)
+                    taken = check_placeholders(method, options)
                 else:
-                    check_call(method, options)
-
-
-def _name_sets_left_out(config: Config, study: str) -> None:
-    datasets = dict.fromkeys(series.dataset for series in series_of(config, study))
-    for method in compared_methods(config):
-        if left_out := [name for name in datasets if withheld_from(method, name)]:
-            logger.warning(
-                "%s is not run on %s: a custom method cannot be given their seeds or labels.",
-                *(method, ", ".join(left_out)),
-            )
+                    taken = check_call(method, options)
+            gives, where = set(series.gives), series.dataset
+            if series.study == OVERLAP:
+                gives, where = {part for one in series.points() for part in one.gives}, OVERLAP
+            for part in gives.difference(taken):
+                unused[name, part][where] = None
+    for (name, part), datasets in sorted(unused.items()):
+        logger.warning(
+            "%s does not name `%s`, so it runs on %s without %s.",
+            *(name, part, ", ".join(datasets), EVIDENCE[part]),
+        )
 
 
 @contextmanager
@@ -164,6 +166,9 @@ def _check_names(config: Config) -> None:
     for name in config.get("custom_methods", {}):
         if name in (*METHODS, *PEERS, *METHOD_GROUPS):
             raise InputError(f"Config key `custom_methods`: {name!r} is a built-in method's name.")
+    for name in config.get("appearance", {}).keys() - set(_method_names(config)):
+        cause = unknown("method", name, _method_names(config))
+        raise InputError(f"Config key `appearance`: {cause}.")
     skippable = {*STUDIES, "linear_steps", "bias", *_method_names(config), *_dataset_names(config)}
     skippable.update(name for one in everything for name in (one.name, one.variant, one.dataset))
     for name in config.get("skip", ()):
@@ -179,22 +184,34 @@ def _check_series(config: Config, series: Series) -> None:
     listed = listed.get(settings["problem"]) if isinstance(listed, Mapping) else listed
     if not (listed or series.methods):
         raise InputError(f"no `methods` are given for the problem {settings['problem']}")
-    if series.study != "benchmark" and (not series.size_given or series.own_key in OWN_GRAPH_KEYS):
+    if (series.dataset in FAMILY_SETS) != (series.study == OVERLAP):
+        raise InputError(f"{series.dataset!r} belongs only in the study `overlap`")
+    if series.study in REPORT_STUDIES and (
+        not series.size_given or series.own_key in OWN_GRAPH_KEYS
+    ):
         raise InputError(
             "your own graphs, networks and `size_given: false` belong only in the study `benchmark`"
         )
     known = _method_names(config)
-    for method in (*series.methods, *settings["options"], *settings["max_nodes"]):
+    for method in (
+        *series.methods,
+        *settings["options"],
+        *settings["max_nodes"],
+        *settings["tune"],
+    ):
         if method not in known:
             raise InputError(unknown("method", method, known))
     for method in series.methods:
-        if lacking := withheld_from(method, series.dataset):
-            able = [name for name in known if not withheld_from(name, series.dataset)]
+        if lacking := [EVIDENCE[part] for part in withheld_from(method, series.gives)]:
+            able = [name for name in known if not withheld_from(name, series.gives)]
             raise InputError(
                 f"{series.dataset!r} comes with {' and '.join(lacking)}, which {method!r} cannot "
                 f"be given; the methods that can are: {', '.join(able)}"
             )
-    for method, options in settings["options"].items():
+    tried = [(method, one) for method in settings["tune"] for one in series.candidates(method)]
+    for method, options in (*settings["options"].items(), *tried):
+        if method == "search" and isinstance(options.get("related"), bool):
+            options = {key: value for key, value in options.items() if key != "related"}
         if built_in := METHODS.get(method) or PEERS.get(method):
             built_in.settings(options)
     image_model_of(settings)
@@ -203,8 +220,8 @@ def _check_series(config: Config, series: Series) -> None:
 def _check_sizes(series: Series, x: float, sizes: Point | InstanceSpec) -> None:
     is_network = series.dataset in NETWORKS or series.own_key in OWN_GRAPH_KEYS
     is_sparse = is_network and max(sizes.M, sizes.N) > MAX_DENSE_NODES
-    is_partial = series.size_given and sizes.L != sizes.M
-    for method in series.methods_at(sizes.M):
+    is_partial = bool(sizes.cut) or (series.size_given and sizes.L != sizes.M)
+    for method in series.methods_at(sizes):
         if is_sparse and method != "search" and method in (*METHODS, *PEERS):
             raise InputError(
                 f"only `search` runs on networks of over {MAX_DENSE_NODES:,} nodes, such as "
@@ -221,8 +238,9 @@ def _claim_rows(series: Series, owners: dict[tuple[object, ...], str], exempt: l
     curve = series.dataset, series.settings["problem"], series.scenario, series.variant
     for point in series.points():
         _check_sizes(series, point.x, point)
-        for method in series.methods_at(point.M):
-            if (row := (*curve, point.x, method)) in owners and method not in exempt:
+        for method in series.methods_at(point):
+            row = *curve, point if point.cut else point.x, method
+            if row in owners and method not in exempt:
                 raise InputError(
                     f"x = {point.x:g} of scenario {series.scenario!r} on {series.dataset} "
                     f"is already in `{owners[row]}`"

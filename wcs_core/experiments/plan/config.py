@@ -27,6 +27,7 @@ _TEXT_KEYS = (
     "image_pairs",
     "graph_pairs",
     "custom_methods",
+    "appearance",
     "cluster",
 )
 _NO_BASE = "none"

@@ -9,7 +9,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wcs_core.experiments.instances.network_set import MAX_DENSE_NODES, Sizes
+from wcs_core.experiments.instances.instance import MAX_DENSE_NODES
+from wcs_core.experiments.instances.network_set import Sizes
 from wcs_core.support.errors import InputError
 
 MAX_VALUES = 10_000
@@ -33,6 +34,10 @@ class Point:
     L: int
     noise: float
     density: float
+    # The overlap study only. `gives` is what a method is handed beside two matrices.
+    cut: str = ""
+    knowledge: str = ""
+    gives: tuple[str, ...] = ()
 
 
 def grid_points(settings: Mapping[str, Any]) -> list[Point]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from wcs_core.experiments.plan.grid import grid_values
-from wcs_core.experiments.plan.series import Series
+from wcs_core.experiments.plan.series import OVERLAP, Series
 from wcs_core.support.errors import InputError
 
 MAX_SERIES = 5_000
@@ -19,12 +19,15 @@ def check_extent(study: Iterable[Series], pairs: Mapping[str, int] | None = None
     points = trials = 0
     for count, series in enumerate(study, 1):
         try:
-            grid = len(grid_values(series.settings["x"]))
+            settings = series.settings
+            grid = settings["cells"] if series.study == OVERLAP else len(grid_values(settings["x"]))
+            tried = sum(len(series.candidates(method)) for method in settings["tune"])
         except InputError as error:
             raise InputError(f"{series.place}: {error}.") from None
         points += grid
         in_run = 1 if series.own_key == "custom_datasets" else (pairs or {}).get(series.dataset, 1)
-        trials += grid * series.runs * in_run * len(series.methods)
+        at_point = series.runs * len(series.methods) + len(series.tuning_runs) * tried
+        trials += grid * in_run * at_point
         for found, limit, what in (
             (count, MAX_SERIES, "combinations of scenario, variant and data set"),
             (points, MAX_POINTS, "points"),

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
+from typing import Any
 
+from wcs_core.experiments.instances.datasets import DataSet
 from wcs_core.experiments.instances.image_set import ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, drawn_name
-from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec
+from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec, canonical
 from wcs_core.experiments.plan.config import Config, unknown
 from wcs_core.experiments.plan.grid import Point, kept_sizes
 from wcs_core.experiments.plan.series import Series, compared_methods, series_of
@@ -19,7 +21,9 @@ from wcs_core.experiments.trials.spec import CustomCommand, CustomMethod, TrialS
 from wcs_core.matcher.geometry.image_model import MODELS, ImageModel
 from wcs_core.support.errors import InputError
 
-DataSet = ImageSet | NetworkSet | GraphSet
+# In the config that a table records: by series and method, the options that tuning chose.
+TUNED = "tuned"
+
 CustomMethods = Mapping[str, CustomMethod | CustomCommand]
 
 
@@ -39,42 +43,81 @@ def whole_plan(
         # Scenarios may divide one curve's methods between them, and a compared one joins each.
         if spec.method in compared:
             place = spec.problem, spec.scenario, spec.variant, spec.x
-            if (row := (*place, spec.instance.digest, spec.method)) in rows:
+            tried = canonical(spec.options) if spec.instance.run < 0 else ""
+            if (row := (*place, spec.instance.digest, spec.method, tried)) in rows:
                 continue
             rows.add(row)
         yield spec
+
+
+def tuning_plan(
+    config: Config, study: str, data_sets: Mapping[str, DataSet]
+) -> Iterator[tuple[Series, TrialSpec]]:
+    """Yield the trials by which settings are chosen. Those of `absent_methods` are left out."""
+    absent, custom = absent_methods(config, study), custom_methods(config)
+    for series in series_of(config, study):
+        trials = _tuning_trials(config, series, data_sets, custom)
+        yield from ((series, spec) for spec in trials if spec.method not in absent)
 
 
 def _all_trials(
     config: Config, study: str, data_sets: Mapping[str, DataSet], custom: CustomMethods
 ) -> Iterator[TrialSpec]:
     for series in series_of(config, study):
-        settings = series.settings
+        yield from _tuning_trials(config, series, data_sets, custom)
+        options = series.settings["options"] | config.get(TUNED, {}).get(series.key, {})
         for point in series.points():
             for instance in instances_at(series, point, config["seed"], data_sets):
-                for method in series.methods_at(instance.M):
-                    yield TrialSpec(
-                        instance,
-                        method,
-                        options=settings["options"].get(method, {}),
-                        measure_memory=settings["measure_memory"],
-                        size_given=series.size_given,
-                        custom=custom.get(method),
-                        problem=settings["problem"],
-                        scenario=series.scenario,
-                        x=point.x,
-                        variant=series.variant,
-                        timing_only=instance.run >= settings["runs"],
-                    )
+                for method in series.methods_at(instance, point.gives):
+                    yield _trial(series, point, instance, method, options.get(method, {}), custom)
+
+
+def _tuning_trials(
+    config: Config, series: Series, data_sets: Mapping[str, DataSet], custom: CustomMethods
+) -> Iterator[TrialSpec]:
+    candidates = {method: series.candidates(method) for method in series.methods}
+    for point in series.points() if series.tuning_runs else ():
+        for instance in instances_at(series, point, config["seed"], data_sets, series.tuning_runs):
+            for method in series.methods_at(instance, point.gives):
+                for options in candidates[method]:
+                    yield _trial(series, point, instance, method, options, custom)
+
+
+def _trial(
+    series: Series,
+    point: Point,
+    instance: InstanceSpec,
+    method: str,
+    options: Config,
+    custom: CustomMethods,
+) -> TrialSpec:
+    return TrialSpec(
+        instance,
+        method,
+        options=options,
+        measure_memory=series.settings["measure_memory"],
+        size_given=point.knowledge == "size" if point.cut else series.size_given,
+        custom=custom.get(method),
+        problem=series.settings["problem"],
+        scenario=series.scenario,
+        x=point.x,
+        variant=series.variant,
+        timing_only=instance.run >= series.settings["runs"],
+        held_out=series.is_held_out,
+    )
 
 
 def instances_at(
-    series: Series, point: Point, seed: int, data_sets: Mapping[str, DataSet]
+    series: Series,
+    point: Point,
+    seed: int,
+    data_sets: Mapping[str, DataSet],
+    runs: range | None = None,
 ) -> Iterator[InstanceSpec]:
     """Yield the instances of one point. Each run of a set of files has all of its pairs."""
     data = None if series.dataset == SYNTHETIC else data_sets[series.dataset]
     first = _first_instance(series, point, seed, data)
-    for run in range(series.runs):
+    for run in runs or range(series.runs):
         if not isinstance(data, GraphSet):
             yield replace(first, run=run)
             continue
@@ -159,6 +202,9 @@ def _first_instance(series: Series, point: Point, seed: int, data: DataSet | Non
             outlier_range=float(settings["outlier_range"]),
         )
     real = replace(common, noise=None, density=None)
+    if point.cut and not isinstance(data, GraphSet):
+        cell: dict[str, Any] = {"cut": point.cut, "share": point.x, "knowledge": point.knowledge}
+        return replace(real, noise=point.noise, weight_scale=1.0, image_digest=data.digest, **cell)
     if isinstance(data, NetworkSet):
         return replace(real, kept=point.x, image_digest=data.digest)
     if isinstance(data, ImageSet):

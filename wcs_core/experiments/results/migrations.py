@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,6 +13,10 @@ _RENAMED_IN_2 = {"pgm": "hgm"}
 _KEYS_THAT_NAME_METHODS = ("methods", "skip", "options", "image_options", "max_nodes")
 _KEYS_THAT_HOLD_NAMED_SETTINGS = ("studies", "scenarios", "variants")
 _CONFIDENCE_COLUMNS = ("confidence_pairs", "confidence_sum", "confidence_right")
+_GAVE_MORE_IN_3 = (
+    *("les_miserables_3", "worm_brains_3", "phone_email", "douban", "douban_kinds"),
+    *("acm_dblp_venues", "dbp15k_zh_en"),
+)
 
 
 def _to_format_2(table: "pd.DataFrame", provenance: dict[str, Any]) -> None:
@@ -29,6 +34,24 @@ def _to_format_2(table: "pd.DataFrame", provenance: dict[str, Any]) -> None:
 def _to_format_3(table: "pd.DataFrame", _provenance: dict[str, Any]) -> None:
     if "spec" in table:
         table[["hits_at_1", "hits_at_10"]] = float("nan")
+
+
+def _to_format_4(table: "pd.DataFrame", provenance: dict[str, Any]) -> None:
+    config = provenance["config"]
+    if "compare_with" in config:  # Its own methods were kept from these sets.
+        config["skip"] = list(dict.fromkeys([*config.get("skip", ()), *_GAVE_MORE_IN_3]))
+    if "spec" not in table:
+        return
+    table[["tuning", "held_out"]] = False
+    table[["cut", "knowledge"]] = ""
+    table["mrr"] = float("nan")
+    table["pairs_true"] = table["L"].where(table["status"] == "ok")
+    table["pairs_right"] = (table["accuracy"] * table["L"]).round()
+    for count, bins in (
+        ("pairs_sure", "confidence_pairs"),
+        ("pairs_sure_right", "confidence_right"),
+    ):
+        table[count] = table[bins].map(itemgetter(-1), na_action="ignore").astype(float)
 
 
 def _renamed_spec(text: str) -> str:
@@ -62,4 +85,5 @@ def _renamed(value: Any) -> Any:
 MIGRATIONS: dict[int, Callable[["pd.DataFrame", dict[str, Any]], None]] = {
     1: _to_format_2,
     2: _to_format_3,
+    3: _to_format_4,
 }

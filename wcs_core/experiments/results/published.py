@@ -9,7 +9,7 @@ from typing import Any, Self
 from wcs_core.experiments.results.table_format import read_table
 from wcs_core.support.errors import InputError
 
-_STUDIES = ("trials", "scaling", "sensitivity", "benchmark")
+_STUDIES = ("trials", "scaling", "sensitivity", "benchmark", "overlap")
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,10 @@ class Comparison:
             kept = ("seed", "skip", "defaults", "image_pairs", "graph_pairs")
             base |= {key: config[key] for key in kept if key in config}
         studies = {study: config["studies"].get(study) for study, config in configs.items()}
+        # These combinations are there to test the paper's claims, and would swamp a comparison.
+        scenarios = (studies.get("sensitivity") or {}).get("scenarios", {})
+        for name in [name for name, scenario in scenarios.items() if "cross" in scenario]:
+            del scenarios[name]
         return base | {"studies": {study: found for study, found in studies.items() if found}}
 
     def custom_methods(self) -> set[str]:

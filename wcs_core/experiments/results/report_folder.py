@@ -27,11 +27,12 @@ _FOLDERS = (".", "pages", "figures", "figures/images", "tables")
 # What a run may come to draw, in this release or an earlier one.
 _DRAWN_NAME = re.compile(
     r"""index\.html | README\.md
-    | pages/ (benchmark|claims|custom|measurements|setting) \.(html|md)
-    | figures/ (bias|figure\d|matches|objective|scaling|search|sensitivity|story
-               |(benchmark_|custom_|images/)[\w-]+) \.(png|pdf)
+    | pages/ (benchmark|claims|combinations|custom|measurements|overlap|setting) \.(html|md)
+    | figures/ (bias|figure\d|matches|objective|overlap|scaling|search|sensitivity|story
+               |specification_curve|(benchmark_|custom_|images/)[\w-]+) \.(png|pdf)
     | tables/ (accuracy|benchmark|bias|claims|complexity|objective|sensitivity|summary|tuning
-              |(benchmark|custom)_\w+) \.csv""",
+              |combinations|comparison|overlap|(benchmark|combinations|custom|overlap)_\w+) \.csv
+    | tables/ (comparison|overlap) \.tex""",
     re.VERBOSE,
 )
 # The head of every page that any release has written.
@@ -65,23 +66,26 @@ class ReportFolder:
             with suppress(OSError), replacing(self.run.report / RECORD) as file:
                 file.write(lines.encode())
 
-    def install(self, draft: Path, drawn_from: Path) -> None:
-        """Put a draft in the report's place. `data/` stays only if the draft is drawn from it."""
+    def install(self, draft: Path, drawn_from: Path, *, with_data: bool = False) -> None:
+        """Put a draft in the report's place, and perhaps what it is drawn from in `data/`.
+
+        The old `data/` stays only if the draft is drawn from it.
+        """
         top, record, drawn = self.run.report, self._record(), _drawn_files(draft)
         new = {top / path.relative_to(draft): path.read_bytes() for path in drawn}
         old = [*self._report_files(record), *(new.keys() & _entries(top))]
         refuse_to_replace(self._users_among(old, record))
         new[record.path] = record_lines(drawn, draft).encode()
         stale = [] if _same_results(self.run.archive, drawn_from) else self._archived()
+        if with_data:
+            new |= self._copies_for_archive(drawn_from)
         # Without a record, nothing tells whether the old files have been edited.
         self._replace(new, old, stale, keep_old=not record)
 
     def archive(self) -> None:
         """Make `data/` hold a copy of the results that the report was drawn from."""
-        archive, results = self.run.archive, self.run.results
-        if not _same_results(archive, results):
-            refuse_to_replace(self.in_the_way_of_archive())
-            new = {archive / path.name: path.read_bytes() for path in result_files(results)}
+        if not _same_results(self.run.archive, self.run.results):
+            new = self._copies_for_archive(self.run.results)
             self._replace(new, [], self._archived(), keep_old=False)
 
     def check_archive(self) -> None:
@@ -119,6 +123,10 @@ class ReportFolder:
         is_ours = is_plain_file if not record and _holds_a_report(top) else record.is_intact
         blocked = no_folders(top / folder for folder in _FOLDERS)
         return [*blocked, *(path for path in paths if not is_ours(path))]
+
+    def _copies_for_archive(self, results: Path) -> dict[Path, bytes]:
+        refuse_to_replace(self.in_the_way_of_archive())
+        return {self.run.archive / path.name: path.read_bytes() for path in result_files(results)}
 
     def _archived(self) -> list[Path]:
         return list(filter(is_result, result_files(self.run.archive)))

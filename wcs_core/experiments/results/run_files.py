@@ -15,7 +15,7 @@ from wcs_core.experiments.results.ownership import (
     record_lines,
 )
 
-_TABLES = ("trials", "scaling", "sensitivity", "benchmark", "linear_steps", "bias")
+_TABLES = ("trials", "scaling", "sensitivity", "benchmark", "overlap", "linear_steps", "bias")
 RESULT_NAMES = (*(f"{stem}.parquet" for stem in _TABLES), "examples.npz")
 
 

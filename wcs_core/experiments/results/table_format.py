@@ -18,7 +18,7 @@ from wcs_core.support.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _VERSION_KEY = b"wcs.format_version"
 _PROVENANCE_KEY = b"wcs.provenance"
 

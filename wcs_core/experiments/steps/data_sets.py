@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from wcs_core.experiments.instances.datasets import ensure_available, load_dataset, load_network
+from wcs_core.experiments.instances.datasets import DataSet, ensure_available, load_built_in
 from wcs_core.experiments.instances.network_set import GraphSet
-from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.own_graphs import load_graph_pairs
 from wcs_core.experiments.instances.own_pairs import load_image_pairs
 from wcs_core.experiments.instances.spec import SYNTHETIC
 from wcs_core.experiments.plan.checks import check_custom_calls, check_supply
 from wcs_core.experiments.plan.config import Config
 from wcs_core.experiments.plan.series import key_of_own_set, series_of
-from wcs_core.experiments.plan.studies import DataSet
 from wcs_core.experiments.trials.custom.generator import generate
 from wcs_core.support.errors import InputError
 
@@ -36,8 +34,7 @@ def load_data_sets(config: Config, names: Iterable[str], download: bool) -> dict
     data_sets: dict[str, DataSet] = {}
     for name, key in keys.items():
         if not key:
-            load = load_network if name in NETWORKS else load_dataset
-            data_sets[name] = load(name, config["data_dir"])
+            data_sets[name] = load_built_in(name, config["data_dir"])
             continue
         try:
             data_sets[name] = _own_set(config, key, name)
@@ -63,6 +60,6 @@ def _own_set(config: Config, key: str, name: str) -> DataSet:
         for series in series_of(config, "benchmark")
         if series.dataset == name
         for point in series.points()
-        for run in range(int(series.settings["runs"]))
+        for run in (*series.tuning_runs, *range(series.runs))
     }
     return generate(entry, config["seed"], sorted(draws))

@@ -75,9 +75,9 @@ def _protect_users_files(workflow: Any, run: RunFiles) -> None:
         logs = (Path(log) for job in workflow.dag.jobs for log in job.log)
         found = run.in_the_way(log for log in logs if log.parent == run.logs)
         steps, report = set(rules_to_run(workflow, run).values()), ReportFolder(run)
-        if steps & {"install_draft", "redraw"}:
+        if steps & {"install_draft", "redraw", "publish_study"}:
             found += report.in_the_way()
-        if "archive" in steps:
+        if steps & {"archive", "publish_study"}:
             found += report.in_the_way_of_archive()
         refuse_to_replace(found)
         warn_before_replacing(workflow, run)

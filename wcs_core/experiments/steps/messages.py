@@ -66,7 +66,7 @@ def say_how_it_ended(workflow: Any, run: RunFiles) -> None:
     if "redraw" not in rules:
         for note in run.notes():
             say(note)
-    if {"install_draft", "archive", "redraw"}.isdisjoint(rules.values()):
+    if {"install_draft", "archive", "redraw", "publish_study"}.isdisjoint(rules.values()):
         say(f"The results are in {run.results}/.")
     else:
         say(f"The report is {run.report / 'index.html'}.")

@@ -8,11 +8,13 @@ it needs itself.
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 import traceback
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -21,7 +23,7 @@ from wcs_core.experiments.bundle import MACHINE_KEYS, STORE
 from wcs_core.experiments.processes.faults import SweepError, say
 from wcs_core.experiments.processes.lifetime import interruptible
 from wcs_core.experiments.results.report_folder import ReportFolder
-from wcs_core.experiments.results.run_files import RunFiles
+from wcs_core.experiments.results.run_files import RunFiles, result_files
 from wcs_core.support.atomic import replacing
 from wcs_core.support.errors import InputError
 
@@ -57,8 +59,10 @@ def sweep(step: Step) -> None:
     """Compute the trials of a study that the store lacks, and write its table."""
     from wcs_core.experiments.cluster.settings import ClusterSettings
     from wcs_core.experiments.plan.series import REPORT_STUDIES
-    from wcs_core.experiments.plan.studies import absent_methods, plan
+    from wcs_core.experiments.plan.studies import TUNED, absent_methods, plan, tuning_plan
+    from wcs_core.experiments.plan.tuning import best_options
     from wcs_core.experiments.results.published import comparison_of
+    from wcs_core.experiments.results.table_format import read_table
     from wcs_core.experiments.steps.data_sets import data_sets_for
     from wcs_core.experiments.sweep.borrowed import Borrowed
     from wcs_core.experiments.sweep.driver import run_sweep
@@ -75,15 +79,27 @@ def sweep(step: Step) -> None:
     if comparison and not comparison.time_again:
         borrowed = Borrowed(comparison, study, own=config["custom_methods"])
     available = borrowed.available if borrowed else iter
-    run_sweep(
-        lambda: available(plan(config, study, image_sets)),
-        image_sets,
+    run = partial(
+        run_sweep,
+        image_sets=image_sets,
         store=STORE,
-        output=step.outputs[0],
         cluster=ClusterSettings.from_config(config.get("cluster", {})),
         cores=step.cores,
-        config=step.science,
         borrowed=borrowed,
+    )
+    trying, tuned = partial(tuning_plan, config, study, image_sets), {}
+    if any(trying()):
+        # The study's own table gets these rows again, from the store.
+        tried = step.run.logs / step.outputs[0].name
+        say("Tuning comes first.")
+        run(lambda: available(spec for _, spec in trying()), output=tried, config=step.science)
+        rows = read_table(tried)[0].dropna(subset="accuracy")
+        tried.unlink()
+        tuned[TUNED] = best_options(trying(), dict(rows[["spec", "accuracy"]].to_numpy()))
+    run(
+        lambda: available(plan(config | tuned, study, image_sets)),
+        output=step.outputs[0],
+        config=step.science | tuned,
     )
     if borrowed and borrowed.lacking:
         counts = ", ".join(f"{count:,} on {name}" for name, count in borrowed.lacking.items())
@@ -140,6 +156,17 @@ def redraw(step: Step) -> None:
         report.install(Path(folder, run.name), drawn_from=run.archive)
 
 
+def publish_study(step: Step) -> None:
+    """Put one study's results beside the others in `data/`, and draw the report from them all."""
+    run = step.run
+    with TemporaryDirectory() as folder:
+        data, draft = Path(folder), Path(folder, "draft", run.name)
+        for path in (*result_files(run.archive), *step.inputs):
+            shutil.copyfile(path, data / path.name)
+        _draw(data, draft)
+        ReportFolder(run).install(draft, drawn_from=data, with_data=True)
+
+
 def _draw(results: Path, report: Path) -> None:
     from wcs_core.experiments.analysis import outputs
 
@@ -149,7 +176,17 @@ def _draw(results: Path, report: Path) -> None:
 
 _STEPS: dict[str, Callable[[Step], None]] = {
     step.__name__: step
-    for step in (sweep, linear_steps, bias, examples, draw, install_draft, archive, redraw)
+    for step in (
+        sweep,
+        linear_steps,
+        bias,
+        examples,
+        draw,
+        install_draft,
+        archive,
+        redraw,
+        publish_study,
+    )
 }
 
 

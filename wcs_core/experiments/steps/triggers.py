@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wcs_core.experiments.bundle import PACKAGE
-from wcs_core.experiments.instances.own_graphs import PARTS, expanded
+from wcs_core.experiments.instances.own_graphs import expanded, files_of
 from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.plan.config import Config
 from wcs_core.experiments.plan.series import key_of_own_set, series_of
@@ -19,7 +19,6 @@ from wcs_core.experiments.plan.studies import absent_methods, custom_digests
 from wcs_core.experiments.results.published import comparison_of
 from wcs_core.experiments.trials.custom.sources import read_method
 from wcs_core.experiments.trials.fingerprint import all_code
-from wcs_core.matcher.read.packing import split_part
 from wcs_core.support.errors import InputError
 
 
@@ -37,9 +36,8 @@ def study_trigger(config: Config, study: str) -> str:
             {name: list(_own_data(config, name)) for name in {one.dataset for one in series}},
             [config.get("compare_with"), published and _file_digest(published)],
             all_code(),
-            code_trigger(
-                *(f"experiments/plan/{name}.py" for name in ("studies", "series", "grid"))
-            ),
+            code_trigger("experiments/plan"),
+            config.get("appearance"),  # A report takes it from the table.
         ]
     )
 
@@ -56,7 +54,7 @@ def _own_data(config: Config, name: str) -> Iterator[object]:
     else:
         with suppress(InputError):  # The step that reads them says so.
             for label, pair in expanded(entry):
-                yield label, [_file_digest(split_part(pair[part])[0]) for part in PARTS]
+                yield label, list(map(_file_digest, files_of(pair)))
 
 
 def code_trigger(*parts: str) -> str:

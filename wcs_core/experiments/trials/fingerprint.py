@@ -74,7 +74,8 @@ def runner_fingerprint(runner: Callable[..., Any]) -> str:
 def all_code() -> str:
     """Hash everything that could change some trial, to tell Snakemake when to look again."""
     trials = map(method_fingerprint, (*METHODS, *PEERS, "a user's method"))
-    roots = (f"{_INSTANCES}.{name}" for name in ("datasets", "own_pairs", "own_graphs"))
+    others = ("datasets", "own_pairs", "own_graphs", "overlap.cuts")
+    roots = (f"{_INSTANCES}.{name}" for name in others)
     return _digest([*trials, *_digests(_reachable(roots, reads_files=True))])
 
 

@@ -1,27 +1,36 @@
-"""Hits@k: the share of the scored nodes whose true partner a method ranks among its first k."""
+"""Hits@k and the mean reciprocal rank: where a method ranks each scored node's true partner."""
+
+from __future__ import annotations
 
 import numpy as np
 import pyarrow as pa
-from scipy.sparse import csr_array
 
 from wcs_core.experiments.instances.instance import Instance
-from wcs_core.support.arrays import IntArray
+from wcs_core.support.arrays import IntArray, Matrix
 
-HITS_COLUMNS: dict[str, pa.DataType] = {"hits_at_1": pa.float64(), "hits_at_10": pa.float64()}
+HITS_COLUMNS: dict[str, pa.DataType] = dict.fromkeys(
+    ("hits_at_1", "hits_at_10", "mrr"), pa.float64()
+)
 
 
-def hits(
-    instance: Instance, pairs: IntArray, candidates: csr_array | None
-) -> dict[str, float | None]:
+def hits(instance: Instance, pairs: IntArray, scores: Matrix | None) -> dict[str, float | None]:
     """A true partner comes last among its ties, and is missed if it is no candidate at all.
 
-    A method that gives only pairs has no Hits@10, and an instance with no protocol has neither.
+    The candidates of a sparse array are above 0, and those of a dense one above −inf. A method that
+    gives only pairs has only Hits@1.
     """
-    if instance.ranked is None:
+    if not len(instance.truth):
         return dict.fromkeys(HITS_COLUMNS)
-    if candidates is None:
-        return {"hits_at_1": instance.accuracy(pairs), "hits_at_10": None}
+    if scores is None:
+        return dict.fromkeys(HITS_COLUMNS) | {"hits_at_1": instance.accuracy(pairs)}
     nodes, partners = instance.truth.T
-    own, others = candidates[nodes, partners], candidates[nodes][:, instance.ranked].tocoo()
-    ranks = np.bincount(others.row, others.data >= own[others.row], len(nodes))
-    return {f"hits_at_{k}": float(np.mean((own > 0) & (ranks <= k))) for k in (1, 10)}
+    own, others = scores[nodes, partners], scores[nodes]
+    others = others if instance.ranked is None else others[:, instance.ranked]
+    if isinstance(others, np.ndarray):
+        ranks = np.where(own > -np.inf, (others >= own[:, None]).sum(axis=1), np.inf)
+    else:
+        listed = others.tocoo()
+        ranks = np.bincount(listed.row, listed.data >= own[listed.row], len(nodes))
+        ranks = np.where(own > 0, ranks, np.inf)
+    shares = {"hits_at_1": ranks <= 1, "hits_at_10": ranks <= 10, "mrr": 1 / ranks}
+    return {name: float(share.mean()) for name, share in shares.items()}

@@ -21,12 +21,16 @@ LABEL_COLUMNS: dict[str, pa.DataType] = {
     "method": pa.string(),
     "variant": pa.string(),
     "timing_only": pa.bool_(),
+    "tuning": pa.bool_(),
     "size_given": pa.bool_(),
     "M": pa.int64(),
     "N": pa.int64(),
     "L": pa.int64(),
     "noise": pa.float64(),
     "density": pa.float64(),
+    "cut": pa.string(),
+    "knowledge": pa.string(),
+    "held_out": pa.bool_(),
     "instance": pa.string(),
     "spec": pa.string(),
 }
@@ -75,6 +79,7 @@ class TrialSpec:
     x: float = 0.0
     variant: str = "default"
     timing_only: bool = False
+    held_out: bool = False
 
     @property
     def dataset(self) -> str:
@@ -97,12 +102,16 @@ class TrialSpec:
             "method": self.method,
             "variant": self.variant,
             "timing_only": self.timing_only,
+            "tuning": instance.run < 0,
             "size_given": self.size_given,
             "M": instance.M,
             "N": instance.N,
             "L": instance.L,
             "noise": instance.noise,
             "density": instance.density,
+            "cut": instance.cut,
+            "knowledge": instance.knowledge,
+            "held_out": self.held_out,
             "instance": instance.digest,
             "spec": self.to_json(),
         }

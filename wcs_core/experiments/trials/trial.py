@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numba.core.event import install_timer
-from scipy.sparse import csr_array
 
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.network_set import network_instance
-from wcs_core.experiments.instances.spec import SYNTHETIC, InstanceSpec, digest_of
+from wcs_core.experiments.instances.spec import FAMILY_PREFIX, SYNTHETIC, InstanceSpec, digest_of
 from wcs_core.experiments.instances.synthetic import synthetic_instance
-from wcs_core.experiments.processes.process_tree import Ending
+from wcs_core.experiments.trials.answer import Answer
 from wcs_core.experiments.trials.confidence import CONFIDENCE_COLUMNS, binned
 from wcs_core.experiments.trials.custom.call import call
 from wcs_core.experiments.trials.custom.command import run_command
+from wcs_core.experiments.trials.custom.scores import rounded
 from wcs_core.experiments.trials.hits import HITS_COLUMNS, hits
 from wcs_core.experiments.trials.memory import ResidentGrowth, traced_peak
 from wcs_core.experiments.trials.spec import CustomCommand, TrialSpec
@@ -27,7 +27,7 @@ from wcs_core.experiments.trials.usage import CpuClock, DescendantMemory
 from wcs_core.matcher.api import match
 from wcs_core.matcher.model.problem import objective_terms
 from wcs_core.matcher.solvers.registry import METHODS
-from wcs_core.support.arrays import FloatArray, IntArray
+from wcs_core.support.arrays import IntArray
 from wcs_core.support.errors import InputError
 
 RESULT_COLUMNS: dict[str, pa.DataType] = {
@@ -38,7 +38,9 @@ RESULT_COLUMNS: dict[str, pa.DataType] = {
     "seconds": pa.float64(),
     "iterations": pa.int64(),
     "peak_bytes": pa.int64(),
+    "pairs_true": pa.int64(),
     "pairs_found": pa.int64(),
+    "pairs_right": pa.int64(),
     **CONFIDENCE_COLUMNS,
     **HITS_COLUMNS,
 }
@@ -51,36 +53,31 @@ _LOADING_SHARE = 0.02
 _warmed_up: set[str] = set()
 
 
-class Answer(NamedTuple):
-    """What a method found. Only the pairs are certain to be there."""
-
-    pairs: IntArray
-    iterations: int | None = None
-    confidence: FloatArray | None = None
-    program: Ending | None = None
-    candidates: csr_array | None = None
-
-
 def run_trial(spec: TrialSpec, data_sets: Mapping[str, Any]) -> dict[str, Any]:
     """Compute the `RESULT_COLUMNS` of a trial. `seconds` is the CPU time of the solve alone."""
     _warm_up(spec, data_sets)
     instance = build_instance(spec.instance, data_sets)
     answer, seconds, peak = _measured_solve(spec, instance)
+    if answer.needs_rounding:  # That is our work, so it is not timed.
+        answer = rounded(answer, instance.seeds, _size_asked(spec, instance))
     is_scored = instance.is_scored(answer.pairs)
     pairs = answer.pairs[is_scored]
     confidence = None if answer.confidence is None else answer.confidence[is_scored]
+    has_objective = spec.size_given and not instance.given and len(pairs) == instance.size
     return {
         "pair": instance.pair,
-        "accuracy": instance.accuracy(pairs),
+        "accuracy": instance.accuracy(pairs) if len(instance.truth) else None,
         # F compares only matchings of one size.
-        "objective": _objective(instance, pairs) if spec.size_given else None,
-        "true_objective": _objective(instance, instance.truth) if spec.size_given else None,
+        "objective": _objective(instance, pairs) if has_objective else None,
+        "true_objective": _objective(instance, instance.truth) if has_objective else None,
         "seconds": seconds,
         "iterations": answer.iterations,
         "peak_bytes": peak,
+        "pairs_true": len(instance.truth),
         "pairs_found": len(pairs),
+        "pairs_right": int(instance.is_right(pairs).sum()),
         **binned(confidence, instance.is_right(pairs)),
-        **hits(instance, pairs, answer.candidates),
+        **hits(instance, pairs, answer.scores),
     }
 
 
@@ -99,6 +96,12 @@ def build_instance(spec: InstanceSpec, data_sets: Mapping[str, Any]) -> Instance
             directed=spec.directed,
             outlier_range=spec.outlier_range,
         )
+    elif spec.share is not None:
+        from wcs_core.experiments.instances.overlap.cuts import Cell, overlap_instance
+
+        family, noise = spec.dataset.removeprefix(FAMILY_PREFIX), spec.noise or 0.0
+        cell = Cell(family, spec.N, spec.cut, spec.share, noise, spec.knowledge)
+        instance = overlap_instance(cell, rng, getattr(data_sets[spec.dataset], "g", None))
     elif spec.kept is not None and spec.pair:
         instance = data_sets[spec.dataset].instance(spec.pair, spec.kept, rng)
     elif spec.kept is not None:
@@ -118,33 +121,40 @@ def solve(spec: TrialSpec, instance: Instance, time_limit: float | None = None) 
     Where L is withheld, `search` chooses the size. Any other method is asked for the whole of
     the smaller graph, which can only raise its share of the true pairs.
     """
-    g, h, seed = instance.g, instance.h, spec.instance.entropy() % 2**31
-    size: Any = instance.size if spec.size_given else min(g.shape[0], h.shape[0])
+    seed = spec.instance.entropy() % 2**31
+    size: Any = _size_asked(spec, instance)
     if spec.custom:
-        if instance.given:
-            raise InputError("a custom method cannot be given this data set's seeds or labels")
         task = instance, size, seed, spec.options
         if isinstance(spec.custom, CustomCommand):
-            pairs, program = run_command(spec.custom, *task, spec.measure_memory)
+            answer = run_command(spec.custom, *task, spec.measure_memory)
         else:
-            pairs, program = call(spec.custom, *task), None
-        if spec.size_given and len(pairs) != size:
-            raise InputError(f"the method returned {len(pairs)} pairs, but size is {size}")
-        return Answer(pairs, program=program)
+            answer = call(spec.custom, *task)
+        counts = size, size - len(instance.seeds)  # It need not repeat the seeds.
+        if spec.size_given and not answer.needs_rounding and len(answer.pairs) not in counts:
+            raise InputError(f"the method returned {len(answer.pairs)} pairs, but size is {size}")
+        return answer
     given = instance.given or {"cost": instance.cost, "alpha": instance.alpha}
-    shared: dict[str, Any] = {"g": g, "h": h, "seed": seed, **given}
+    shared: dict[str, Any] = {"g": instance.g, "h": instance.h, "seed": seed, **given}
+    is_users_size = shared.pop("size", None) is not None
     if spec.method not in METHODS:
         from wcs_core.experiments.trials.peers import PEERS
 
         return Answer(PEERS[spec.method](size=size, options=spec.options, **shared))
-    options = spec.options
+    options = dict(spec.options)
     if spec.method == "search":
-        # Like every other method, it minimises F at a given size unless the study names a loss.
+        shared["related"] = options.pop("related", False)
         options, size = instance.search_options | options, size if spec.size_given else "auto"
-        if spec.size_given and not options.get("loss"):
-            options = options | {"loss": "squared"}
+        # On the paper's problem it minimises F like every other method, unless a loss is named.
+        if spec.size_given and not is_users_size and not options.get("loss"):
+            options["loss"] = "squared"
     found = match(size=size, method=spec.method, options=options, time_limit=time_limit, **shared)
-    return Answer(found.pairs, found.iterations, found.confidence, candidates=found.candidates)
+    return Answer(found.pairs, found.iterations, found.confidence, scores=found.candidates)
+
+
+def _size_asked(spec: TrialSpec, instance: Instance) -> int:
+    """As in `match`, the seeds count."""
+    whole = min(instance.g.shape[0], instance.h.shape[0])
+    return instance.size + len(instance.seeds) if spec.size_given else int(whole)
 
 
 def _measured_solve(spec: TrialSpec, instance: Instance) -> tuple[Answer, float, int | None]:

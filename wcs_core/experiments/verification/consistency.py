@@ -1,6 +1,7 @@
 """What every row must satisfy. Unlike a sample, this can find a single edited row."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from wcs_core.experiments.verification.audit import Audit
 from wcs_core.experiments.verification.folder import Table
 
 _SHARES_OF_L = ("accuracy", "hits_at_1", "hits_at_10")
+_BINS = ("confidence_pairs", "confidence_right")
 
 
 def check_consistency(table: Table, audit: Audit) -> None:
@@ -23,16 +25,25 @@ def check_consistency(table: Table, audit: Audit) -> None:
 
 
 def _violations(rows: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
+    # In the overlap study, only the draw tells how many true pairs there are.
+    size = rows["pairs_true"].where(rows["cut"] != "", rows["L"]).astype(float)
     for column in _SHARES_OF_L:
         share = rows[column].astype(float)
-        count = share * rows["L"]
+        count = share * size
         is_possible = share.between(0, 1) & ((count - count.round()).abs() < 1e-6)
-        is_due = share.notna() | (column == "accuracy")
+        is_due = share.notna() | ((column == "accuracy") & (size > 0))
         yield f"{column} is no whole number of pairs over L", is_due & ~is_possible
     in_bins = rows["confidence_right"].map(np.sum, na_action="ignore").astype(float)
     yield (
         "accuracy contradicts the bins of confidence",
-        (in_bins - rows["accuracy"] * rows["L"]).abs() > 0.5,
+        (in_bins - rows["accuracy"] * size).abs() > 0.5,
+    )
+    sure = (rows[name].map(itemgetter(-1), na_action="ignore").astype(float) for name in _BINS)
+    counts = rows[["pairs_true", "pairs_right", "pairs_sure", "pairs_sure_right"]].astype(float)
+    due = np.column_stack([size, (rows["accuracy"] * size).fillna(0), *sure])
+    yield (
+        "the counts of pairs contradict the accuracy or the bins of confidence",
+        pd.Series(~np.isclose(counts, due, equal_nan=True).all(axis=1), rows.index),
     )
     objective, true = (rows[name].astype(float) for name in ("objective", "true_objective"))
     yield (

@@ -103,8 +103,9 @@ def check_complete(folder: Folder, audit: Audit) -> None:
         audit.faults.append(
             f"{folder.data} lacks {', '.join(missing)}, which its config calls for."
         )
-    if "benchmark" not in folder.tables and has_trials(config, "benchmark"):
-        audit.notes.append("The folder has no benchmark, which a run may leave out.")
+    for study in STUDIES[len(REPORT_STUDIES) :]:
+        if study not in folder.tables and has_trials(config, study):
+            audit.notes.append(f"The folder has no {study}, a study that a run may leave out.")
 
 
 def _table(file: Path) -> Table:

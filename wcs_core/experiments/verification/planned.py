@@ -9,12 +9,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from wcs_core.experiments.analysis.vocabulary import counted
+from wcs_core.experiments.instances.datasets import DataSet
 from wcs_core.experiments.instances.image_set import ImageSet
 from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet, Sizes
 from wcs_core.experiments.instances.networks import NETWORKS
 from wcs_core.experiments.instances.spec import InstanceSpec
 from wcs_core.experiments.plan.series import OWN_GRAPH_KEYS, key_of_own_set, series_of
-from wcs_core.experiments.plan.studies import DataSet, whole_plan
+from wcs_core.experiments.plan.studies import whole_plan
 from wcs_core.experiments.steps.data_sets import digest_in
 from wcs_core.experiments.sweep.table import plain_rows
 from wcs_core.experiments.trials.peers import PEERS

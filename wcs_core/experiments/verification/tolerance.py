@@ -22,6 +22,8 @@ _IDLE_COLUMNS = {"epf": {"iterations"}}
 # and which of a network's like nodes SciPy's FAQ pairs.
 _ACCURACY_GAP = {"faq": 0.02, "acdc": 0.02}
 _ACCURACIES = ("accuracy", "hits_at_1")
+# It repeats the accuracy, which is compared itself.
+_IMPLIED = "pairs_right"
 
 
 class Rerun(NamedTuple):
@@ -85,7 +87,7 @@ def judge(reruns: Iterable[Rerun], folder: Folder, audit: Audit) -> None:
 
 def _is_slight(rerun: Rerun) -> bool:
     return all(
-        name in _IDLE_COLUMNS.get(rerun.method, ())
+        name in (_IMPLIED, *_IDLE_COLUMNS.get(rerun.method, ()))
         or (
             name in _ACCURACIES
             and None not in (recorded, new)

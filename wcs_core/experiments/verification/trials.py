@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from wcs_core.experiments.analysis.vocabulary import counted
-from wcs_core.experiments.instances.datasets import DATASETS
-from wcs_core.experiments.instances.networks import NETWORKS
+from wcs_core.experiments.instances.datasets import DataSet, source_of
 from wcs_core.experiments.instances.spec import SYNTHETIC
 from wcs_core.experiments.plan.series import key_of_own_set
-from wcs_core.experiments.plan.studies import DataSet, read_custom
+from wcs_core.experiments.plan.studies import read_custom
 from wcs_core.experiments.steps.data_sets import load_data_sets
 from wcs_core.experiments.sweep.driver import run_afresh
 from wcs_core.experiments.sweep.table import plain_rows
 from wcs_core.experiments.trials import peers
+from wcs_core.experiments.trials.hits import HITS_COLUMNS
 from wcs_core.experiments.trials.spec import TrialSpec
 from wcs_core.experiments.trials.trial import RESULT_COLUMNS
 from wcs_core.experiments.verification.audit import CODE_HAS_CHANGED, Audit
@@ -95,7 +95,8 @@ def rerun_trials(
 def _compared(recorded: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
     if new["status"] != recorded["status"]:
         return {"status": f"{new['status']} ({new['reason']})" if new["reason"] else new["status"]}
-    return {name: new[name] for name in RESULT_COLUMNS if name not in _MEASURED}
+    unranked = [name for name in HITS_COLUMNS if recorded[name] is None]  # As in older formats.
+    return {name: new[name] for name in RESULT_COLUMNS if name not in (*_MEASURED, *unranked)}
 
 
 def _with_obstacles(table: Table, settings: Settings) -> pd.DataFrame:
@@ -119,8 +120,7 @@ def _with_obstacles(table: Table, settings: Settings) -> pd.DataFrame:
 def _obstacle_to_data(table: Table, name: str, settings: Settings) -> str:
     if key := key_of_own_set(table.config, name):
         return _NEEDS_CONSENT if key == "custom_datasets" and not settings.run_custom else ""
-    built_in = NETWORKS.get(name) or DATASETS.get(name)
-    if built_in and (source := built_in.source):
+    if source := source_of(name):
         place = settings.data_dir / source.folder
         if not all((place / file).is_file() for file in source.checksums):
             return f"no data in {settings.data_dir.absolute()}; name its folder with --data-dir"

@@ -5,6 +5,7 @@ pair) and the interval is taken over the units. So trials that share an instance
 are never mistaken for independent evidence.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -40,6 +41,8 @@ class Evidence:
     trials: int = 0
     failed: int = 0
     remark: str = ""
+    best_accuracy: float = math.nan
+    """The highest mean accuracy among the methods that it is about."""
 
 
 def difference(
@@ -183,4 +186,5 @@ def _evidence(rows: pd.DataFrame, estimates: dict[str, Estimate], remark: str = 
         trials=len(rows),
         failed=int((rows["status"] != "ok").sum()),
         remark=remark,
+        best_accuracy=rows["accuracy"].groupby(rows["problem"] + rows["method"]).mean().max(),
     )

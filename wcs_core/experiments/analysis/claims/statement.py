@@ -8,6 +8,8 @@ from wcs_core.experiments.analysis.claims.evidence import Evidence
 
 COMPARABLE = 0.05
 """Two accuracies are comparable when they differ by less than this."""
+FLOOR = 2 * COMPARABLE
+"""Methods that all stay below this accuracy have failed, and are close for that reason alone."""
 STABLE = 1.25
 """Time is stable when no point of a sweep is further than this factor from the sweep's mean."""
 SLOPE_TOLERANCE = 0.5
@@ -30,14 +32,13 @@ class Claim:
 
 
 _SOFTWARE = "other software"
-_TUNED = "The baselines' settings are ours."
+_TUNED = "The paper does not give the baselines' settings."
 MAIN = Claim(
     3,
     "RLX1 and RLX2 at least match PGM",
     "We did not see the authors' code for these two methods, or the settings that they gave the "
-    "baselines. Our copy of the paper lacks its figures and supplements. Each reading changes one "
-    "choice, not several at once. So the verdict is on the method as the paper describes it, and "
-    "not on the authors' own measurements.",
+    "baselines. Our copy of the paper lacks its figures and supplements. So the verdict is on the "
+    "method as the paper describes it, and not on the authors' own measurements.",
 )
 FAST_FORM = Claim(3, "RLX1F is comparable to PGM", _TUNED)
 JOURNAL = Claim(
@@ -50,7 +51,7 @@ IMAGES = Claim(
     9,
     "On images, the paper's methods at least match the baselines",
     "The paper's photographs could not be found. The verdict speaks for ours, on some of which "
-    "the baselines were tuned.",
+    "the baselines' preset settings were tuned.",
     "other photographs",
 )
 AGAINST_EPF = Claim(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from wcs_core.experiments.analysis.claims import accuracy, costs
 from wcs_core.experiments.analysis.claims.evidence import MIN_UNITS
-from wcs_core.experiments.analysis.claims.statement import CLAIMS, Claim, Statement
+from wcs_core.experiments.analysis.claims.statement import CLAIMS, FLOOR, Claim, Statement
 from wcs_core.experiments.analysis.complexity import Fit
 from wcs_core.experiments.analysis.results import POINT, scored, select, succeeded
 from wcs_core.experiments.analysis.statistics import LEVEL, Estimate, holm
@@ -16,7 +16,9 @@ from wcs_core.experiments.analysis.vocabulary import counted
 REPRODUCED = "reproduced"
 CONTRADICTED = "contradicted"
 INCONCLUSIVE = "inconclusive"
-VERDICTS = (REPRODUCED, CONTRADICTED, INCONCLUSIVE)
+UNINFORMATIVE = "uninformative"
+VERDICTS = (REPRODUCED, CONTRADICTED, INCONCLUSIVE, UNINFORMATIVE)
+FIRM = (REPRODUCED, CONTRADICTED)
 UNTESTED = "not tested"
 
 MAX_FAILED_SHARE = 0.1
@@ -40,14 +42,25 @@ def judge_reading(trials: pd.DataFrame) -> pd.DataFrame:
     return _judge([*accuracy.statements(trials), costs.relative_cost(trials)], trials)
 
 
+def judge_combination(trials: pd.DataFrame) -> pd.DataFrame:
+    """The statements on accuracy that one combination of readings has trials for."""
+    return _judge(list(accuracy.statements(trials)), trials).dropna(subset="effect")
+
+
 def _judge(statements: list[Statement], trials: pd.DataFrame) -> pd.DataFrame:
     runs = runs_per_point(trials)
     statements.sort(key=lambda statement: statement.claim.number)
     table = pd.DataFrame([_test(statement, runs) for statement in statements])
     tested = table["p_value"].notna()
     table.loc[tested, "p_adjusted"] = holm(table.loc[tested, "p_value"])
-    table["verdict"] = table["verdict"].where(table["p_adjusted"] < LEVEL, INCONCLUSIVE)
+    stands = (table["p_adjusted"] < LEVEL) | (table["verdict"] == UNINFORMATIVE)
+    table["verdict"] = table["verdict"].where(stands, INCONCLUSIVE)
     return table
+
+
+def is_judged(statements: pd.DataFrame) -> pd.Series:
+    """Which statements had enough trials for a verdict."""
+    return statements["p_adjusted"].notna() | (statements["verdict"] == UNINFORMATIVE)
 
 
 def by_claim(claims: pd.DataFrame) -> dict[Claim, pd.DataFrame]:
@@ -60,9 +73,9 @@ def overall_verdict(statements: pd.DataFrame) -> str:
     if statements["effect"].isna().all():
         return UNTESTED
     verdicts = set(statements["verdict"])
-    firm = verdicts - {INCONCLUSIVE}
-    if len(verdicts) == 1:
-        return verdicts.pop()
+    firm = verdicts.intersection(FIRM)
+    if len(verdicts) == 1 or not firm:
+        return verdicts.pop() if len(verdicts) == 1 else INCONCLUSIVE
     return f"partly {firm.pop()}" if len(firm) == 1 else "mixed"
 
 
@@ -77,6 +90,13 @@ def _test(statement: Statement, runs: int) -> dict[str, Any]:
     estimate = estimates[weakest]
 
     obstacle = _obstacle(statement, runs)
+    verdict = REPRODUCED if p_holds < p_fails else CONTRADICTED
+    if (
+        not obstacle
+        and statement.measure == "accuracy difference"
+        and evidence.best_accuracy < FLOOR
+    ):
+        verdict, obstacle = UNINFORMATIVE, f"No method in it reaches an accuracy of {FLOOR}."
     notes = [obstacle, evidence.remark]
     if len(estimates) > 1:
         notes.append(f"Least favourable of {len(estimates)}: {weakest}.")
@@ -92,7 +112,7 @@ def _test(statement: Statement, runs: int) -> dict[str, Any]:
         "method": statement.method,
         "rests_on": statement.claim.rests_on,
         "added_later": statement.claim.added_later,
-        "verdict": REPRODUCED if p_holds < p_fails else CONTRADICTED,
+        "verdict": verdict,
         "measure": statement.measure,
         "effect": shown(estimate.value),
         "effect_low": shown(estimate.interval[0]),

@@ -62,6 +62,7 @@ def differences(paired: pd.DataFrame) -> Figure | None:
             axes.hlines(height, row.difference_low, row.difference_high, color=look.colour)
             axes.plot(row.difference, height, **look.line())
         axes.set_yticks(range(len(rows)), map(method_label, rows["other"]))
-        axes.set(xlim=(-1.05, 1.05), ylim=(len(rows) - 0.5, -0.5), xlabel=f"Lead of {method}")
+        axes.set(xlim=(-1.2, 1.2), xticks=[-1, -0.5, 0, 0.5, 1], ylim=(len(rows) - 0.5, -0.5))
+        axes.set_xlabel(f"Lead of {method_label(method)}")
         axes.set_title(textwrap.fill(group_title(*labels), 32), fontsize=10)
     return figure

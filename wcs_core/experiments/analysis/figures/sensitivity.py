@@ -63,7 +63,7 @@ def sensitivity_grid(accuracy: pd.DataFrame, verdicts: pd.DataFrame) -> Figure |
         for name in VERDICTS
     ]
     handles.append(Patch(fill=False, color=INK, linewidth=1.6, label="differs from the default"))
-    figure.legend(handles=handles, loc="outside upper right", ncols=4, handlelength=1.4)
+    figure.legend(handles=handles, loc="outside upper right", ncols=5, handlelength=1.4)
     return figure
 
 

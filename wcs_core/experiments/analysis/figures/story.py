@@ -17,9 +17,16 @@ from wcs_core.experiments.analysis.claims.verdicts import (
 from wcs_core.experiments.analysis.figures.bias import draw_path
 from wcs_core.experiments.analysis.figures.style import MUTED, VERDICT_COLOURS, look_of, new_figure
 from wcs_core.experiments.analysis.findings import Findings
-from wcs_core.experiments.analysis.readings import DEFAULT, described, every_reading, marked
-from wcs_core.experiments.analysis.sensitivity import DEPENDS, SAME
-from wcs_core.experiments.analysis.vocabulary import IN_MAIN_CLAIM, OURS, SEARCH, method_label
+from wcs_core.experiments.analysis.readings import DEFAULT, described, marked
+from wcs_core.experiments.analysis.results import select
+from wcs_core.experiments.analysis.sensitivity import DEPENDS
+from wcs_core.experiments.analysis.vocabulary import (
+    IN_MAIN_CLAIM,
+    METHODS,
+    OURS,
+    in_order,
+    method_label,
+)
 
 _TILES = VERDICT_COLOURS | {UNTESTED: VERDICT_COLOURS[INCONCLUSIVE]}
 _MIXED_TILE = "#F6E7A8"
@@ -30,7 +37,7 @@ def story(found: Findings) -> Figure | None:
     if found.claims["effect"].isna().all():
         return None
     panels = [
-        ("The main claim, under each reading", _draw_readings, _main_accuracies(found)),
+        ("The main claim, one reading at a time", _draw_readings, _main_accuracies(found)),
         ("The verdict on each claim", _draw_verdicts, found.claims),
         ("Which nodes of G the path favours", _draw_bias, found.bias),
         ("Accuracy and CPU time over the WCS sweeps", _draw_ranking, found.pooled),
@@ -39,7 +46,7 @@ def story(found: Findings) -> Figure | None:
     heights = [5.6, 3.7][: (len(panels) + 1) // 2]
     figure = new_figure(12.4, sum(heights))
     figure.set_layout_engine("constrained", h_pad=0.08)
-    figure.suptitle(textwrap.fill(_headline(found.claims), 105), size=14, weight="bold")
+    figure.suptitle(textwrap.fill(_headline(found), 105), size=14, weight="bold")
     grid = figure.add_gridspec(len(heights), min(2, len(panels)), height_ratios=heights)
     for place, (title, draw, data) in enumerate(panels):
         panel = figure.add_subfigure(grid[place])
@@ -48,35 +55,38 @@ def story(found: Findings) -> Figure | None:
     return figure
 
 
-def _headline(claims: pd.DataFrame) -> str:
-    rows = by_claim(claims)[MAIN]
-    text = f"The paper's main claim, that {MAIN.headline}: {overall_verdict(rows)}"
-    if set(rows["basis"]) == {SAME}:
-        return f"{text} under {every_reading(rows['readings'].min())}"
-    return f"{text}, but it {DEPENDS}" if DEPENDS in set(rows["basis"]) else text
+def _headline(found: Findings) -> str:
+    return f"The paper's main claim, that {MAIN.headline}: {found.main_verdict}"
 
 
 def _main_accuracies(found: Findings) -> pd.DataFrame:
-    """A column a method of the main claim. A row for the main study, then one a reading."""
-    table = found.pooled_by_reading
-    order = sorted(table.index, key=lambda variant: variant != DEFAULT)
-    pooled = found.pooled["accuracy"].to_frame("Our runs of the paper's sweeps").T
-    table = pd.concat([pooled, table.loc[order].rename(index=described)])
-    return table.filter(IN_MAIN_CLAIM).dropna(thresh=2)
+    """The rows of the main claim's methods: those of the main study, then of each `reading`."""
+    readings = found.wcs_by_reading.sort_values(
+        "variant", key=lambda v: v != DEFAULT, kind="stable"
+    )
+    rows = pd.concat(
+        [
+            found.pooled.reset_index().assign(reading="The main study's sweeps"),
+            readings.assign(reading=readings["variant"].map(described)),
+        ]
+    )
+    rows = select(rows, method=[*IN_MAIN_CLAIM, "hgm"])
+    return rows[rows.groupby("reading")["method"].transform("size") > 1]
 
 
 def _draw_readings(axes: Axes, table: pd.DataFrame) -> None:
-    places = range(len(table))
-    axes.hlines(places, table.min(axis=1), table.max(axis=1), color="#CCCCCC", linewidth=2)
-    for method in table:
-        marks: dict[str, Any] = look_of(method).line() | {"linestyle": "", "markersize": 7.5}
-        # RLX2's square would hide RLX1's disc.
-        layer = 3 if method == "rlx1" else 2
-        axes.plot(table[method], places, label=method_label(method), zorder=layer, **marks)
-    axes.set_yticks(places, table.index, size=9)
+    places = {name: place for place, name in enumerate(table["reading"].unique())}
+    methods = in_order(table["method"], METHODS)
+    for index, method in enumerate(methods):
+        rows, look = select(table, method=method), look_of(method)
+        heights = rows["reading"].map(places) + 0.6 * ((index + 0.5) / len(methods) - 0.5)
+        axes.hlines(heights, rows["accuracy_low"], rows["accuracy_high"], look.colour)
+        marks: dict[str, Any] = look.line() | {"linestyle": ""}
+        axes.plot(rows["accuracy"], heights, label=method_label(method), **marks)
+    axes.set_yticks(range(len(places)), list(places), size=9)
     axes.get_yticklabels()[0].set_fontweight("bold")
-    axes.set(xlim=(-0.02, 1.03), ylim=(len(table) - 0.5, -0.5), xlabel="Mean accuracy")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=3, handlelength=1)
+    axes.set(xlim=(-0.02, 1.03), ylim=(len(places) - 0.5, -0.5), xlabel="Mean accuracy")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=4, handlelength=1)
 
 
 def _draw_verdicts(axes: Axes, claims: pd.DataFrame) -> None:
@@ -107,7 +117,7 @@ def _draw_ranking(axes: Axes, pooled: pd.DataFrame) -> None:
     for place, row in zip(places, rows.itertuples(), strict=True):
         text = f"{row.accuracy:.2f} in {1000 * row.seconds:,.0f} ms"
         axes.text(row.accuracy + 0.015, place, text, va="center", size=9)
-    names = [f"{SEARCH} (ours)" if m == SEARCH else method_label(m) for m in rows.index]
+    names = [method_label(m) + " (not in the paper)" * (m in OURS) for m in rows.index]
     axes.set_yticks(places, names)
     for label, method in zip(axes.get_yticklabels(), rows.index, strict=True):
         label.set_fontweight("bold" if method in OURS else "normal")

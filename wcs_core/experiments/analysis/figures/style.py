@@ -2,25 +2,44 @@
 
 import math
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import seaborn as sns
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
+from scipy.spatial.distance import cdist
+from skimage.color import rgb2lab
 
-from wcs_core.experiments.analysis.claims.verdicts import CONTRADICTED, INCONCLUSIVE, REPRODUCED
+from wcs_core.experiments.analysis.claims.verdicts import (
+    CONTRADICTED,
+    INCONCLUSIVE,
+    REPRODUCED,
+    UNINFORMATIVE,
+)
 from wcs_core.experiments.analysis.names import FIGURE_FORMATS
-from wcs_core.experiments.analysis.vocabulary import METHODS, in_order, method_label
+from wcs_core.experiments.analysis.vocabulary import (
+    METHODS,
+    Appearance,
+    appearance_of,
+    in_order,
+    method_label,
+)
 
 INK, MUTED = "#222222", "#777777"
 BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
-VERDICT_SYMBOLS = {REPRODUCED: "✓", CONTRADICTED: "✗", INCONCLUSIVE: "?"}
-VERDICT_COLOURS = {REPRODUCED: "#A6DBC5", CONTRADICTED: "#F3B48F", INCONCLUSIVE: "#EBEBEB"}
+VERDICT_SYMBOLS = {REPRODUCED: "✓", CONTRADICTED: "✗", INCONCLUSIVE: "?", UNINFORMATIVE: "–"}
+VERDICT_COLOURS = {
+    REPRODUCED: "#A6DBC5",
+    CONTRADICTED: "#F3B48F",
+    INCONCLUSIVE: "#EBEBEB",
+    UNINFORMATIVE: "#D5D9F0",
+}
 _DOTS_PER_INCH = 130
 _SOLID, _DASHED, _DOTTED, _DASH_DOT = (), (4, 1.5), (1, 1.5), (5, 1.5, 1, 1.5)
 
@@ -72,12 +91,24 @@ _SPARE_MARKERS = "sDPX8^v"
 
 
 def look_of(method: str) -> Look:
-    """A method's look. One added later gets a look that depends only on its name."""
-    if method in _LOOKS:
-        return _LOOKS[method]
-    code = zlib.crc32(method.encode())
-    colours = sns.color_palette("dark").as_hex()
-    return Look(colours[code % len(colours)], _SPARE_MARKERS[code % len(_SPARE_MARKERS)], _DASHED)
+    """A method's look, in the colour that the report gives it."""
+    marker = _SPARE_MARKERS[zlib.crc32(method.encode()) % len(_SPARE_MARKERS)]
+    look = _LOOKS.get(method, Look(INK, marker))
+    return replace(look, colour=appearance_of(method).get("colour", look.colour))
+
+
+def with_colours(appearance: Appearance, methods: Collection[str]) -> Appearance:
+    """Give each method that has no colour the one that is furthest from all those in use."""
+    filled = {method: dict(appearance.get(method, {})) for method in in_order(methods, METHODS)}
+    for method in filled.keys() & _LOOKS.keys():
+        filled[method].setdefault("colour", _LOOKS[method].colour)
+    spare = [colour for name in ("bright", "dark") for colour in sns.color_palette(name).as_hex()]
+    for entry in filled.values():
+        if "colour" not in entry:
+            used = ["#FFFFFF", *(one["colour"] for one in filled.values() if "colour" in one)]
+            places = (rgb2lab(to_rgba_array(colours)[:, :3]) for colours in (spare, used))
+            entry["colour"] = spare[cdist(*places).min(axis=1).argmax()]
+    return filled
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The parts that a report is made of. All text in them is plain: renderers escape it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 
@@ -37,11 +37,16 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text. A table with a `fold` is shown closed, under that label."""
+    """Rows of text. A table with a `fold` is shown closed, under that label.
+
+    One with a `latex` name is also written to `tables/`, with the cells at `best` in bold.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     fold: str = ""
+    latex: str = ""
+    best: Collection[tuple[int, int]] = ()
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,17 @@
 """The parts of a report that compare methods on a user's terms."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from wcs_core.experiments.analysis.benchmark import group_name
+from wcs_core.experiments.analysis.comparison import CASE, RANKS, comparison_table
+from wcs_core.experiments.analysis.networks import NETWORKS
 from wcs_core.experiments.analysis.own_graphs import ALL_PAIRS, own_graphs_table
+from wcs_core.experiments.analysis.readings import DEFAULT
 from wcs_core.experiments.analysis.report.blocks import (
     Block,
     Callout,
@@ -14,14 +19,17 @@ from wcs_core.experiments.analysis.report.blocks import (
     Paragraph,
     Picture,
     Table,
+    number,
     significant,
     with_interval,
 )
 from wcs_core.experiments.analysis.results import Results, select
 from wcs_core.experiments.analysis.vocabulary import (
     METHODS,
+    SYNTHETIC,
     counted,
     custom_methods,
+    group_title,
     in_order,
     listing,
     method_label,
@@ -55,6 +63,67 @@ def borrowing(results: Results) -> Iterator[Block]:
             "The cost of the true pairs is not that run's, so the methods did not meet the same "
             "graphs. Set “time_again: true” to run them all on the same ones.",
         )
+
+
+def scores_part(results: Results) -> Iterator[Block]:
+    """Each case with every method's scores, and the settings that tuning chose."""
+    table = comparison_table(results)
+    ranks = RANKS if table["hits_at_10"].notna().any() else []
+    rows: list[list[str]] = []
+    best = set()
+    for labels, case in table.groupby(CASE, sort=False):
+        name = _case_name(table, *labels)
+        shown = case.set_index("method").loc[in_order(case["method"], METHODS)]
+        shares = shown[["accuracy", *ranks]].round(3)
+        is_best = (shares == shares.max()) & (shares.count() > 1)
+        best |= {(len(rows) + int(row), 2 + int(column)) for row, column in np.argwhere(is_best)}
+        for place, row in enumerate(shown.itertuples()):
+            rows.append(
+                [
+                    *("" if place else name, method_label(row.Index)),
+                    with_interval(row.accuracy, row.accuracy_low, row.accuracy_high, ".3f"),
+                    *(number(getattr(row, rank), ".3f") for rank in ranks),
+                    significant(row.seconds),
+                    f"{row.runs}" + f" ({row.failed} failed)" * bool(row.failed),
+                ]
+            )
+    if not rows:
+        return
+    yield Heading("Each case")
+    yield Paragraph(
+        "Hits@k and MRR come from a method's ranking; one that gives only pairs has its accuracy "
+        "as Hits@1. " * bool(ranks) + "“tables/comparison.tex” has this table for LaTeX."
+    )
+    header = [
+        "Case",
+        "Method",
+        "Accuracy [95% interval]",
+        *["Hits@1", "Hits@10", "MRR"][: len(ranks)],
+    ]
+    fold = f"The {len(rows)} rows" if len(rows) > _LONGEST_OPEN_TABLE else ""
+    yield Table([*header, "CPU seconds", "Runs"], rows, fold, "comparison", best)
+
+
+def tuned_part(results: Results) -> Iterator[Block]:
+    """The options that the config's `tune` chose."""
+    rows = [
+        [
+            ", ".join(dict.fromkeys(part for part in (study, *json.loads(key)) if part != DEFAULT)),
+            method_label(method),
+            ", ".join(f"{name} = {value}" for name, value in options.items()),
+        ]
+        for study, record in results.provenance.items()
+        for key, chosen in record.get("config", {}).get("tuned", {}).items()
+        for method, options in chosen.items()
+    ]
+    if rows:
+        yield Heading("Tuned settings")
+        yield Paragraph(
+            "These had the highest mean accuracy on the tuning runs, which enter no other table "
+            "or figure. On a fixed pair of graphs those runs are other shuffles of the same pair, "
+            "so its truth has informed the choice. No held-out family of the overlap study has."
+        )
+        yield Table(["Trials", "Method", "Options"], rows)
 
 
 def tradeoff_part(results: Results) -> Iterator[Block]:
@@ -100,3 +169,16 @@ def _own_row(row: Any) -> list[str]:
         with_interval(row.accuracy, row.accuracy_low, row.accuracy_high, ".3f"),
         *(significant(row.seconds), str(row.runs), str(row.failed)),
     ]
+
+
+def _case_name(table: pd.DataFrame, *labels: Any) -> str:
+    """As much as tells the case from the others on its data set."""
+    study, variant, dataset, problem, scenario, x = labels
+    alike = select(table, study=study, dataset=dataset)
+    if study != "benchmark":
+        name = group_title(study, variant, dataset, problem, scenario)
+    elif dataset != SYNTHETIC and len(alike.drop_duplicates(CASE[:-1])) == 1:
+        name = NETWORKS[dataset].label if dataset in NETWORKS else dataset
+    else:
+        name = group_name(dataset, variant, scenario) + f", {problem}" * (problem != "wcs")
+    return f"{name} {x:g}" if (alike["x"] != 1).any() else name

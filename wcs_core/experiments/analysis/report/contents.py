@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 from wcs_core.experiments.analysis.findings import Findings
+from wcs_core.experiments.analysis.overlap import Overlap
 from wcs_core.experiments.analysis.report import (
     accuracy,
     comparison,
@@ -27,18 +28,25 @@ from wcs_core.experiments.analysis.report.blocks import (
     Picture,
     Table,
 )
+from wcs_core.experiments.analysis.report.combinations import combinations_part
+from wcs_core.experiments.analysis.report.overlap import overlap_part
 from wcs_core.experiments.analysis.results import Results
 from wcs_core.experiments.analysis.vocabulary import SEARCH, counted
 
 
 def report_pages(
-    results: Results, found: Findings | None, name: str, drawn: Collection[str]
+    results: Results,
+    found: Findings | None,
+    overlap: Overlap | None,
+    name: str,
+    drawn: Collection[str],
 ) -> list[Page]:
     """The pages of the run called `name`, the main one first. `drawn` names its figures."""
     if not found:
-        blocks = _pruned(_comparison(results, name), drawn)
+        blocks = _pruned(_comparison(results, overlap, name), drawn)
         return [Page(MAIN_PAGE, "A comparison of graph matchers", "", blocks)]
-    pruned = (replace(page, blocks=_pruned(page.blocks, drawn)) for page in _linked(results, found))
+    pages = _linked(results, found, overlap)
+    pruned = (replace(page, blocks=_pruned(page.blocks, drawn)) for page in pages)
     linked = {page.name: page for page in pruned if page.blocks}
     blocks = _pruned(_findings(results, found, name, linked), drawn)
     title = "Weighted common subgraph matching: a reproduction"
@@ -64,16 +72,18 @@ def _findings(
     yield from repair.cause_and_repair(results.trials, found)
     yield Heading("The evidence")
     yield Links(list(linked.values()))
-    yield from _how_to_verify(results, name)
+    yield from _how_to_verify(name)
 
 
-def _linked(results: Results, found: Findings) -> Iterator[Page]:
+def _linked(results: Results, found: Findings, overlap: Overlap | None) -> Iterator[Page]:
     blocks = [
         *verdicts.details(found.claims),
         *fairness.sensitivity_part(results.sensitivity, found.readings),
         *fairness.tuning_part(found.tuning),
     ]
     yield Page("claims", "Every test", "each claim's statements, intervals and readings", blocks)
+    blocks = list(combinations_part(found.combinations))
+    yield Page("combinations", "Readings together", "the open choices in combination", blocks)
     blocks = [
         *accuracy.accuracy_part(found.accuracy),
         *fairness.objective_part(results.trials),
@@ -86,14 +96,18 @@ def _linked(results: Results, found: Findings) -> Iterator[Page]:
     if blocks and results.benchmark.empty:
         blocks.append(Paragraph("The workflow's “benchmark” target adds other libraries."))
     blocks += peers.benchmark_part(results.built_in_benchmark)
-    yield Page("benchmark", "Search and the peers", "the benchmark of our own solver", blocks)
+    yield Page(
+        "benchmark", "Search and the peers", "the benchmark of this project's solver", blocks
+    )
+    blocks = list(overlap_part(overlap))
+    yield Page("overlap", "Partial overlap", "graphs of many families that share a part", blocks)
     blocks = list(_users_own(results))
     yield Page("custom", "Your methods and graphs", "what this run's config adds", blocks)
     blocks = [*setting.departures(found.summary), *setting.provenance(results)]
     yield Page("setting", "Setting", "departures from the paper, machine and config", blocks)
 
 
-def _comparison(results: Results, name: str) -> Iterator[Block]:
+def _comparison(results: Results, overlap: Overlap | None, name: str) -> Iterator[Block]:
     trials = sum(map(len, results.studies().values()))
     yield Paragraph(
         f"The run “{name}” has {counted(trials, 'trial')}, in which methods meet the same "
@@ -106,23 +120,26 @@ def _comparison(results: Results, name: str) -> Iterator[Block]:
     if not borrowing and SEARCH in set(results.built_in_benchmark["method"]):
         yield from peers.benchmark_part(results.built_in_benchmark)
     yield from _users_own(results)
+    yield from overlap_part(overlap)
     yield from setting.provenance(results)
-    yield from _how_to_verify(results, name)
+    yield from _how_to_verify(name)
 
 
 def _users_own(results: Results) -> Iterator[Block]:
+    yield from comparison.scores_part(results)
+    yield from comparison.tuned_part(results)
     yield from comparison.own_graphs_part(results)
     yield from custom.custom_part(results)
     yield from comparison.tradeoff_part(results)
 
 
-def _how_to_verify(results: Results, name: str) -> Iterator[Block]:
-    trials = sum(map(len, results.studies().values()))
+def _how_to_verify(name: str) -> Iterator[Block]:
     yield Paragraph(
-        f"A published report keeps its {counted(trials, 'trial')} in data/. To run a sample of "
-        "them again, and check the tables against them:"
+        "To run a sample of the trials again, name the folder that has them. Once the target "
+        "“archive” has copied them into this report's data/, its tables are checked too:"
     )
-    yield Listing("", f"wcs verify reports/{name}")
+    places = f"results/{name}  # where the run was made", f"reports/{name}  # with its data/"
+    yield Listing("", "\n".join(f"wcs verify {place}" for place in places))
 
 
 def _pruned(blocks: Iterable[Block], drawn: Collection[str]) -> list[Block]:

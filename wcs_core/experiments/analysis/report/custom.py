@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from wcs_core.experiments.analysis import custom
+from wcs_core.experiments.analysis.claims.statement import COMPARABLE
 from wcs_core.experiments.analysis.report.blocks import (
     Block,
     Callout,
@@ -37,10 +38,11 @@ def custom_part(results: Results) -> Iterator[Block]:
     apart = ", which no verdict depends on" if results.reproduces else ""
     yield Heading("Custom methods")
     yield Paragraph(
-        f"This run adds {listing(f'“{name}”' for name in names)}{apart}. "
+        f"This run adds {listing(f'“{method_label(name)}”' for name in names)}{apart}. "
         "Each is compared with every other method on the instances that both solved, pooled over "
         "the scenarios. “Ahead” and “behind” need a 95% interval, over runs or pairs, that "
-        "excludes zero. The intervals are not corrected for their number."
+        f"excludes zero, and a tie one within ±{COMPARABLE}. "
+        "The intervals are not corrected for their number."
     )
     if len(failures := custom.failure_table(studies)):
         yield Callout(
@@ -52,7 +54,7 @@ def custom_part(results: Results) -> Iterator[Block]:
             ["Method", "Status", "Reason", "Trials"],
             failures.head(_REASONS_SHOWN).astype(str).to_numpy().tolist(),
         )
-    if len(paired := custom.paired_table(studies)):
+    if len(paired := custom.paired_table({k: v for k, v in studies.items() if k != "overlap"})):
         yield Table(
             [
                 *("Trials", "Method", "Against", "Difference [95% interval]", "Outcome"),
@@ -72,7 +74,7 @@ def custom_part(results: Results) -> Iterator[Block]:
 def _paired_row(row: Any) -> list[str]:
     return [
         group_title(row.study, row.variant, row.dataset, row.problem),
-        f"{row.method} {number(row.accuracy)}",
+        f"{method_label(row.method)} {number(row.accuracy)}",
         f"{method_label(row.other)} {number(row.other_accuracy)}",
         with_interval(row.difference, row.difference_low, row.difference_high, "+.2f"),
         row.outcome,

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from wcs_core.experiments.analysis import sensitivity
+from wcs_core.experiments.analysis.claims.verdicts import is_judged
+from wcs_core.experiments.analysis.combinations import is_crossed
 from wcs_core.experiments.analysis.objective import (
     excess_over_truth,
     limited_points,
@@ -47,16 +49,17 @@ from wcs_core.experiments.analysis.vocabulary import (
 def sensitivity_part(study: pd.DataFrame, readings: pd.DataFrame) -> Iterator[Block]:
     """Which verdicts change with a choice that the paper leaves open."""
     yield Heading("The readings")
+    study = study[~is_crossed(study)]
     if succeeded(study).empty:
-        yield Paragraph("The sensitivity study is not part of this run.")
+        yield Paragraph("This run tries no reading by itself.")
         return
     text = (
-        "A reading changes one choice that the paper leaves open. The study repeats the claims' "
-        f"tests under {counted(study['variant'].nunique(), 'reading')}, on the same random draws. "
-        "It has fewer instances than the main run, so each reading is compared with the study's "
-        "own default, or with the main run where that lacks the sweep. "
+        "A reading settles something that the paper leaves open. The study repeats the claims' "
+        f"tests under {counted(len(set(study['variant']) - {DEFAULT}), 'reading')} other than the "
+        "default, on the same random draws. It has its own grid, so each reading is compared with "
+        "the study's own default, or with the main run where that lacks the sweep. "
     )
-    judged = readings.dropna(subset=["p_adjusted"])
+    judged = readings[is_judged(readings)]
     changed = judged[judged["changed"].astype(bool)]
     if judged.empty:
         text += "Here it has too few trials to judge any statement."

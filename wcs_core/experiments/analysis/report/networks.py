@@ -60,9 +60,9 @@ def _real_networks(cases: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[Bl
     leads = leads.reindex(columns=leads.columns.union(comparison.columns))
     yield Heading("Real networks", 3)
     yield Paragraph(
-        "No method is told how many nodes correspond. Search gets its default call, and returns "
-        "as many pairs as it chooses; the others match every node. Accuracy is the share of the "
-        "true pairs found. The settings of search and of the peers were chosen on the pairs marked "
+        "No method is told how many nodes correspond. Search returns as many pairs as it "
+        "chooses; the peers match every node. Accuracy is the share of the "
+        "true pairs found. The presets' settings were chosen on the pairs marked "
         "“tuning”, the peers' for each kind of network apart. A run is one shuffle of the nodes, "
         "and one draw of any nodes or edges that are left out, so an interval speaks for its pair "
         f"alone. {_run_counts(cases)}"

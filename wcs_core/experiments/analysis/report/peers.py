@@ -7,6 +7,7 @@ import pandas as pd
 
 from wcs_core.experiments.analysis import benchmark
 from wcs_core.experiments.analysis.claims.evidence import difference
+from wcs_core.experiments.analysis.claims.statement import COMPARABLE
 from wcs_core.experiments.analysis.report.blocks import (
     MISSING,
     Block,
@@ -42,7 +43,7 @@ def search_part(trials: pd.DataFrame) -> Iterator[Block]:
         return
     yield Heading("Search on the paper's experiments")
     yield Paragraph(
-        "The method “search” is this project's own minimiser of the paper's F. It is not in the "
+        "The method “search” is this project's own, and is told the size here. It is not in the "
         "paper and plays no part in the verdicts. Here it meets the paper's methods on the same "
         "instances."
     )
@@ -86,7 +87,8 @@ def _with_size_given(trials: pd.DataFrame) -> Iterator[Block]:
         yield Paragraph(
             f"The peers are {listing(map(method_label, peers))}. In each of "
             f"{counted(len(compared), 'case')}, search is paired with the peer that was most "
-            "accurate there, and a win needs a 95% interval that excludes zero. The outcomes: "
+            "accurate there. A win needs a 95% interval that excludes zero, and a tie one within "
+            f"±{COMPARABLE}. The outcomes: "
             f"{listing(f'{outcome} ({count})' for outcome, count in outcomes.items())}."
         )
         yield Callout("Where a peer wins.", f"{_accuracy_losses(compared)} {_faster(compared)}")

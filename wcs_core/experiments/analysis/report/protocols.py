@@ -21,18 +21,19 @@ from wcs_core.experiments.analysis.results import select
 from wcs_core.experiments.analysis.vocabulary import METHODS, SEARCH, in_order, method_label
 from wcs_core.matcher.model.problem import SURE
 
-_SHARES = ("hits_at_1", "hits_at_10", "accuracy", "sure_precision")
+_SHARES = ("hits_at_1", "hits_at_10", "mrr", "accuracy", "sure_precision")
 
 
 def protocols_part(cases: pd.DataFrame, trials: pd.DataFrame) -> Iterator[Block]:
     """`cases` are the protocols' rows of the case table."""
     yield Heading("Published protocols", 3)
     yield Paragraph(
-        "Each method gets the seeds and labels of the protocol, and shuffled nodes. Hits@k is the "
-        "share of the known pairs, seeds left out, whose partner is among a node's first k. Search "
-        "gets no options, and ranks by its candidates' chances: a partner comes last among its "
-        "ties, and is missed if it has no chance. A method that returns one partner a node has no "
-        "Hits@10. Accuracy is the share of those pairs that the one-to-one answer holds. "
+        "Each method is offered the protocol's seeds and labels, on shuffled nodes. Hits@k is the "
+        "share of the known pairs, seeds left out, whose partner is among a node's first k, and "
+        "MRR the mean of 1/rank. Search ranks by its candidates' chances: a partner comes last "
+        "among its ties, and is missed if it has no chance. A method that returns only pairs has "
+        "only Hits@1. "
+        "Accuracy is the share of those pairs that the one-to-one answer holds. "
         f"A sure pair has a confidence of {SURE} or more, and a node whose partner is "
         "known. Pairs marked “tuning” informed the design of search, and the peers' settings were "
         "chosen on other shuffles of them."
@@ -45,7 +46,7 @@ def protocols_part(cases: pd.DataFrame, trials: pd.DataFrame) -> Iterator[Block]
     yield Table(
         [
             *("Pair", "Protocol", "Use", "Method", "Trials"),
-            *("Hits@1", "Hits@10", "Accuracy", "Sure pairs right", "CPU s"),
+            *("Hits@1", "Hits@10", "MRR", "Accuracy", "Sure pairs right", "CPU s"),
         ],
         [row for _, case in cases.groupby("case", sort=False) for row in _rows(case)],
     )
@@ -83,7 +84,7 @@ def _rows(case: pd.DataFrame) -> Iterator[list[str]]:
         for row in in_turn.itertuples()
     ]
     cited = [
-        [f"{name} (published)", MISSING, *map(str, hits), *[MISSING] * 3]
+        [f"{name} (published)", MISSING, *map(str, hits), *[MISSING] * 4]
         for name, hits in protocol.cited.items()
     ]
     about = [case["case"].iloc[0], protocol.rules, protocol.role]

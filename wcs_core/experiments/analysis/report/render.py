@@ -26,12 +26,14 @@ from wcs_core.experiments.analysis.report.blocks import (
     Picture,
     Table,
 )
+from wcs_core.experiments.analysis.report.latex import tabular
 
 _TONES = {
     **dict.fromkeys(("reproduced", "search wins"), "good"),
     **dict.fromkeys(("contradicted", "peer wins"), "bad"),
     **dict.fromkeys(("mixed", "partly reproduced", "partly contradicted"), "mixed"),
-    **dict.fromkeys(("inconclusive", "not tested", "tie", "too few trials"), "neutral"),
+    **dict.fromkeys(("inconclusive", "not tested", "uninformative"), "neutral"),
+    **dict.fromkeys(("tie", "undecided", "too few trials"), "neutral"),
 }
 # Above this size a PNG is probably a photograph, which JPEG stores far better.
 _LARGEST_PLOT_BYTES = 900_000
@@ -39,13 +41,17 @@ _MARKUP = re.compile(r"([\\`*_\[\]<>|$&#~])")
 
 
 def write_pages(pages: Sequence[Page], report_dir: Path) -> None:
-    """Write the pages, after their figures."""
+    """Write the pages, after their figures and tables."""
     for page in pages:
         texts = {"html": _html(page, pages, report_dir), "md": _markdown_page(page, pages)}
         for suffix, text in texts.items():
             path = report_dir / _file(page, suffix)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text, encoding="utf-8", newline="\n")
+        for block in page.blocks:
+            if isinstance(block, Table) and block.latex:
+                path = report_dir / "tables" / f"{block.latex}.tex"
+                path.write_text(tabular(block), encoding="utf-8", newline="\n")
 
 
 def _file(page: Page, suffix: str) -> str:

@@ -41,14 +41,17 @@ def cause_and_repair(trials: pd.DataFrame, found: Findings) -> Iterator[Block]:
         yield from _bias(found.bias)
     if LIFTED in found.pooled.index:
         yield Paragraph(
-            "Our repair, “lifted”, keeps the paper's path and its Frank–Wolfe steps, and replaces "
-            "each weight by cosines and sines of it. These have one norm for every weight, so no "
+            "This project's repair, “lifted”, keeps the paper's path and its Frank–Wolfe steps, "
+            "and replaces each weight by cosines and sines of it. These have one norm for every "
+            "weight, so no "
             "node is cheap, and a wrong edge has a bounded cost. It minimises that cost and not F, "
             "was tuned as the baselines were, and plays no part in the verdicts. Over the "
             f"synthetic WCS sweeps it has {_outcome(found.pooled, LIFTED)}."
         )
     if SEARCH in found.pooled.index:
-        yield Paragraph(f"Our default solver, “search”, has {_outcome(found.pooled, SEARCH)}.")
+        yield Paragraph(
+            f"This project's default solver, “search”, has {_outcome(found.pooled, SEARCH)}."
+        )
 
 
 def _optimiser(rows: pd.DataFrame, success: float) -> str:
@@ -95,7 +98,7 @@ def _bias(table: pd.DataFrame) -> Iterator[Block]:
     yield Paragraph(
         f"{text}At ζ = {bias.QUOTED_ZETA}, with {row['true_mass']:.0%} of the mass on true pairs, "
         f"a node's mass correlates with its sum of squared weights at {in_g} in G and {in_h} in "
-        "H. For our “lifted”, the strongest mean correlation anywhere on the path is "
+        "H. For “lifted”, the strongest mean correlation anywhere on the path is "
         f"{number(bias.strongest(table, LIFTED), '+.2f')}. The study does not show this bias to be "
         "the only cause of a failure."
     )

@@ -107,7 +107,7 @@ def provenance(results: Results) -> Iterator[Block]:
         [
             [
                 f"{stem}.parquet",
-                f"{len(getattr(results, stem)):,}",
+                f"{record['rows']:,}",
                 str(record.get("created", MISSING)),
                 *(_of_workers(record, key) for key in ("commit", "cpu")),
             ]

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wcs_core.experiments.analysis.claims.evidence import MIN_UNITS
-from wcs_core.experiments.analysis.claims.statement import COMPARABLE, STABLE
+from wcs_core.experiments.analysis.claims.statement import COMPARABLE, FLOOR, STABLE
 from wcs_core.experiments.analysis.claims.verdicts import by_claim, overall_verdict, runs_per_point
 from wcs_core.experiments.analysis.readings import every_reading, marked
 from wcs_core.experiments.analysis.report.blocks import (
@@ -27,12 +27,12 @@ from wcs_core.experiments.results.provenance import mixed_versions
 def warnings(results: Results) -> Iterator[Block]:
     """What a reader must know before the verdicts: too few runs, failures, mixed versions."""
     runs = runs_per_point(results.trials)
-    if results.reproduces and runs < MIN_UNITS:
+    if results.reproduces and len(results.trials) and runs < MIN_UNITS:
         yield Callout(
             "This run has too few trials to judge the paper's claims.",
             f"It has at most {counted(runs, 'run')} a point and a verdict needs {MIN_UNITS}, so "
-            "every verdict is inconclusive. Read the effects as a preview, and run the paper "
-            "preset for verdicts.",
+            "every verdict of its main study is inconclusive. Read the effects as a preview, and "
+            "run the paper preset for verdicts.",
         )
     for study, trials in results.studies().items():
         failed = trials[trials["status"] != "ok"]
@@ -56,7 +56,8 @@ def details(claims: pd.DataFrame) -> Iterator[Block]:
     yield Heading("The claims, statement by statement")
     yield Paragraph(
         "Each claim is split into statements with one test each. It is mixed if some are "
-        "reproduced and some contradicted, and partly one of the two if the rest are inconclusive. "
+        "reproduced and some contradicted, and partly one of the two if the rest are neither. A "
+        f"statement is uninformative if no method in it reaches an accuracy of {FLOOR}. "
         "The paper's journal version is “An Algorithm for Finding the Most Similar Given Sized "
         "Subgraphs in Two Weighted Graphs”, IEEE TNNLS 29(7), 2018."
     )

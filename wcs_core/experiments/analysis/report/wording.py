@@ -6,9 +6,10 @@ from wcs_core.experiments.analysis.claims.verdicts import (
     CONTRADICTED,
     INCONCLUSIVE,
     REPRODUCED,
+    UNINFORMATIVE,
     UNTESTED,
 )
-from wcs_core.experiments.analysis.readings import described, every_reading
+from wcs_core.experiments.analysis.readings import DEFAULT, described, every_reading
 from wcs_core.experiments.analysis.report.blocks import number
 from wcs_core.experiments.analysis.report.verdicts import effect_text
 from wcs_core.experiments.analysis.results import select
@@ -19,6 +20,7 @@ _VERBS = {
     REPRODUCED: "Holds",
     CONTRADICTED: "Fails",
     INCONCLUSIVE: "Undecided",
+    UNINFORMATIVE: "Uninformative",
     UNTESTED: "Not tested",
 }
 _UNITS = {
@@ -56,11 +58,12 @@ def under_readings(statements: pd.DataFrame, readings: pd.DataFrame) -> str:
     """What the other readings make of a claim."""
     tried = retests(statements, readings)
     if tried.empty:
-        return "Not judged under other readings." if statements["p_adjusted"].notna().any() else ""
+        return "Not judged under single readings." if statements["p_adjusted"].notna().any() else ""
     if not tried["differs"].any():
         retested = select(statements, id=list(tried["id"]))
         scope = f" for {listing(retested['topic'].unique())}" * (len(retested) < len(statements))
-        return f"The verdict is the same{scope} under {every_reading(tried['variant'].nunique())}."
+        others = len(set(tried["variant"]) - {DEFAULT})
+        return f"The verdict is the same{scope} under {every_reading(others)}."
     if tried["turns"].any():
         lead, news = "It depends on a reading.", select(tried, turns=True)
     else:
@@ -69,7 +72,7 @@ def under_readings(statements: pd.DataFrame, readings: pd.DataFrame) -> str:
         lead = (
             "The sensitivity study disagrees."
             if tried["opposed"].any()
-            else "No reading reverses it."
+            else "No single reading reverses it."
         )
     groups = news.groupby(["topic", "verdict"], sort=False)
     return " ".join([lead, *(_turn(rows, statements) for _, rows in groups)])

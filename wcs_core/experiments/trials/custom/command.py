@@ -6,29 +6,23 @@ import os
 import re
 import shlex
 import shutil
-from array import array
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-from scipy.sparse import coo_array
-
 from wcs_core.experiments.instances.instance import Instance
 from wcs_core.experiments.instances.spec import digest_of
-from wcs_core.experiments.processes.process_tree import Ending
 from wcs_core.experiments.processes.threads import SINGLE_THREADED
+from wcs_core.experiments.trials.answer import Answer
 from wcs_core.experiments.trials.custom.capped import run_capped
-from wcs_core.experiments.trials.custom.pairs import checked_pairs
+from wcs_core.experiments.trials.custom.exchange import FILES, read_output, write_input
 from wcs_core.experiments.trials.spec import CustomCommand
-from wcs_core.support.arrays import FloatArray, IntArray
 from wcs_core.support.errors import InputError
 
-_FILES, _NUMBERS = ("g", "h", "cost"), ("size", "alpha", "seed")
+_NUMBERS = ("size", "alpha", "seed")
 _PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)\}")
-_CELL = re.compile(r'[^\s,;"]+')
 _SHELL_WORDS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
 # What finds programs and their libraries. Nothing that would point another Python at our packages.
 _INHERITED = ("PATH", "LD_LIBRARY_PATH", "HOME", "USER")
@@ -61,16 +55,17 @@ def _read_command(text: str, folder: Path) -> CustomCommand:
     return CustomCommand(entry, digest, folder, files)
 
 
-def check_placeholders(command: CustomCommand, options: Mapping[str, Any]) -> None:
-    """See that each placeholder has a value, and each option a placeholder."""
-    used = set(_PLACEHOLDER.findall(command.target["command"]))
-    for name in sorted(options.keys() & {*_FILES, *_NUMBERS}):
+def check_placeholders(command: CustomCommand, options: Mapping[str, Any]) -> list[str]:
+    """See that each placeholder has a value, and each option a placeholder. Name what it takes."""
+    used = _placeholders(command)
+    for name in sorted(options.keys() & {"g", "h", "cost", *_NUMBERS}):
         raise InputError(f"{{{name}}} is filled in by each trial, so it cannot be an option")
-    for name in sorted(used - {*_FILES, *_NUMBERS, *options}):
-        known = ", ".join((*_FILES, *_NUMBERS))
+    for name in sorted(used - {*FILES, *_NUMBERS, *options}):
+        known = ", ".join((*FILES, *_NUMBERS))
         raise InputError(f"{{{name}}} is neither one of {known}, nor among the method's `options`")
     for name in sorted({"g", "h", *options} - used):
         raise InputError(f"the command has no {{{name}}}, so the program would never get it")
+    return [re.sub("_[gh]$", "", name) for name in used - options.keys()]
 
 
 def check_present(command: CustomCommand) -> None:
@@ -95,16 +90,14 @@ def run_command(
     seed: int,
     options: Mapping[str, Any],
     measure_memory: bool,
-) -> tuple[IntArray, Ending]:
-    """Return the program's pairs, which are valid but may be any number, and what it used."""
-    m, n = instance.g.shape[0], instance.h.shape[0]
-    cost = coo_array((m, n)) if instance.cost is None else instance.cost
+) -> Answer:
+    """Return the program's scores or pairs, which may be any number, and what it used."""
     with TemporaryDirectory(prefix="wcs-trial-") as name:
         folder = Path(name)
         values = {**options, "size": size, "alpha": instance.alpha, "seed": seed}
-        for part, matrix in zip(_FILES, (instance.g, instance.h, cost), strict=True):
+        for part in _placeholders(command) - values.keys():
             values[part] = folder / f"{part}.txt"
-            _write_matrix(values[part], matrix)
+            write_input(values[part], part, instance)
         words = [
             _PLACEHOLDER.sub(lambda found: str(values[found[1]]), word)
             for word in _words(command.target)
@@ -112,8 +105,12 @@ def run_command(
         check_present(command)
         environment = {"TMPDIR": str(folder), **_environment(command.target)}
         ending = run_capped(words, command.folder, environment, folder / "out", measure_memory)
-        with (folder / "out").open(encoding="utf-8-sig", errors="replace") as printed:
-            return checked_pairs(_printed_pairs(printed), m, n), ending
+        answer = read_output(folder / "out", instance.g.shape[0], instance.h.shape[0])
+    return answer._replace(program=ending)
+
+
+def _placeholders(command: CustomCommand) -> set[str]:
+    return set(_PLACEHOLDER.findall(command.target["command"]))
 
 
 def _words(entry: Mapping[str, Any]) -> list[str]:
@@ -151,27 +148,3 @@ def _file_digest(path: Path) -> str:
 def _digest_of_version(path: Path, _version: tuple[int, ...]) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _write_matrix(path: Path, matrix: Any) -> None:
-    entries = coo_array(matrix)
-    lines = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
-    with path.open("w") as file:
-        print(*entries.shape, entries.nnz, file=file)
-        file.writelines(f"{row} {column} {value!r}\n" for row, column, value in lines)
-
-
-def _printed_pairs(lines: Iterable[str]) -> FloatArray:
-    numbers = array("d")
-    for number, line in enumerate(lines, 1):
-        if not (cells := _CELL.findall(line.partition("#")[0])):
-            continue
-        try:
-            row_g, row_h = map(float, cells)  # Octave and NumPy print whole numbers as 3.0e+00.
-        except ValueError:
-            raise InputError(
-                f"line {number} of the program's output is not two row numbers: "
-                f"{line.rstrip()[:60]!r}; anything else belongs on standard error, or after a #"
-            ) from None
-        numbers.extend((row_g, row_h))
-    return np.reshape(numbers, (-1, 2))

@@ -9,8 +9,10 @@ import numpy as np
 from wcs_core.support.arrays import IntArray
 from wcs_core.support.errors import InputError
 
+_METHOD = "the method"
 
-def checked_pairs(found: Any, m: int, n: int, source: str = "the method") -> IntArray:
+
+def checked_pairs(found: Any, m: int, n: int, source: str = _METHOD) -> IntArray:
     """Return one-to-one pairs of rows of graphs with `m` and `n` nodes, or say what is wrong."""
     listed = getattr(found, "pairs", found)  # A Matching will do.
     try:
@@ -21,8 +23,9 @@ def checked_pairs(found: Any, m: int, n: int, source: str = "the method") -> Int
     if pairs.shape == (0,):
         pairs = pairs.reshape(0, 2)
     if pairs.shape[1:] != (2,) or pairs.dtype.kind not in "iuf" or (pairs != pairs.round()).any():
+        other = f", or {m} by {n} scores" if source == _METHOD else ""
         raise InputError(
-            f"{source} must return pairs of whole numbers (row of g, row of h), "
+            f"{source} must return pairs of whole numbers (row of g, row of h){other}, "
             f"but it returned {reprlib.repr(found)}"
         )
     for nodes, graph, count in zip(pairs.T, "gh", (m, n), strict=True):

@@ -1,7 +1,7 @@
 """Other projects' graph matchers, adapted for the benchmark. `match` does not offer them.
 
-Each entry of `PEERS` is called as ``peer(g, h, size, cost=, alpha=, fixed=, seed=, options=)`` and
-returns L pairs. A peer's package is imported only when it is called.
+Each entry of `PEERS` is called as `match` is, and returns L pairs.
+A peer's package is imported only when it is called.
 """
 
 import dataclasses
@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from wcs_core.matcher.answer.request import make_request
+from wcs_core.matcher.pose.posing import pose
 from wcs_core.matcher.solvers.base import Solution
 from wcs_core.matcher.solvers.options import build_options
 from wcs_core.support.arrays import IntArray
@@ -26,6 +27,7 @@ class Peer:
     package: str  # as imported
     distribution: str  # as installed
     honours_fixed: bool = False
+    takes_cost: bool = True
 
     def is_installed(self) -> bool:
         return importlib.util.find_spec(self.package) is not None
@@ -46,6 +48,8 @@ class Peer:
         cost: Any = None,
         alpha: float | None = None,
         fixed: Any = None,
+        label: Any = None,
+        similarity: Any = None,
         seed: int = 0,
         options: Mapping[str, Any] | None = None,
     ) -> IntArray:
@@ -53,6 +57,8 @@ class Peer:
             raise InputError(
                 f"peer {self.name!r} is not installed: run `pip install {self.distribution}`."
             )
+        if label is not None or similarity is not None:
+            cost = pose(g, h, label=label, similarity=similarity).cost
         request = make_request(g, h, size, cost, alpha, fixed)
         if len(request.pair.fixed) and not self.honours_fixed:
             raise InputError(f"peer {self.name!r} cannot honour fixed pairs.")
@@ -70,8 +76,8 @@ PEERS = {
         Peer("ipfp_sm", "pygmtools", "pygmtools"),
         Peer("pylibmgm", "pylibmgm", "pylibmgm"),
         Peer("pot", "ot", "POT"),
-        Peer("faq", "scipy", "scipy", honours_fixed=True),
-        Peer("acdc", "acdc", "acdc-search"),
+        Peer("faq", "scipy", "scipy", honours_fixed=True, takes_cost=False),
+        Peer("acdc", "acdc", "acdc-search", takes_cost=False),
     )
 }
 
