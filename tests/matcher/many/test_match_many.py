@@ -241,6 +241,17 @@ def test_one_couple_that_passes_by_luck_joins_no_graphs(others):
     assert members_of(match_many(items, using=lucky_once)) == expected
 
 
+def test_of_three_graphs_two_are_joined_through_the_third():
+    items = copies(weighted(1), 3)[0]
+
+    def failing_once(g, h):
+        fails = g is items[0] and h is items[2]
+        found = match(g, h, cost=np.full((14, 14), np.inf) if fails else None)
+        return replace(found, confidence=0.9 * found.confidence, candidates=None)
+
+    assert members_of(match_many(items, using=failing_once)) == {(0, 1, 2): 14}
+
+
 def test_a_chain_of_partial_views_stays_joined_by_single_couples():
     whole = nx.from_numpy_array(weighted(1, 44))
 

@@ -46,11 +46,11 @@ def advice_on(
 
 
 def _on_strangers(titles: np.ndarray, groups: IntArray, has_fixed: bool) -> str:
+    if not len(titles):
+        return ""
     is_member = (groups >= 0).astype(float)
     is_alone, beyond = ~is_member.any(axis=0), ", beyond the fixed nodes" * has_fixed
     anyway = "related=True (--related) gives the best groups all the same."
-    if not len(titles):
-        return ""
     if is_alone.all():
         return (
             f"No items are more alike than chance would make them{beyond}. Check that they are as "
@@ -67,6 +67,7 @@ def _on_strangers(titles: np.ndarray, groups: IntArray, has_fixed: bool) -> str:
         firsts = titles[~is_alone][np.unique(families, return_index=True)[1]]
         sentences.append(
             f"The items form {count} families that share no group: those of {_listed(firsts)}."
+            + f" If you know that they correspond, {anyway}" * (not is_alone.any())
         )
     return " ".join(sentences)
 

@@ -94,7 +94,7 @@ def _answer(call: Call) -> Answer | None:
     # A pair that is returned has some chance, and one of a method without confidences has all.
     own = np.ones(found.size) if found.confidence is None else found.confidence.clip(1e-6)
     chances = sparse.csr_array((own, tuple(found.pairs.T)), shape)
-    if found.candidates is not None and found.candidates.nnz:
+    if found.size and found.candidates is not None and found.candidates.nnz:
         listed = found.candidates.tocoo()
         best = listed.max(axis=1).toarray().ravel()
         listed.data = np.where(listed.data >= LEAST_SHARE * best[listed.row], listed.data, 0)

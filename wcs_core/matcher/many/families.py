@@ -10,14 +10,14 @@ from wcs_core.matcher.many.couples import Answer, Couple, pairs_of
 from wcs_core.support.arrays import FloatArray, IntArray
 
 # Two families are apart if the support between them is below this share of that within each.
-# Unrelated shapes of 8 to 30 points had 0.1 to 0.4, and related ones over 0.7.
+# Set on random shapes of 7 to 30 points: unrelated ones had up to 0.51, and most related ones more.
 APART = 0.55
 # An item is apart if its support is below this share of the median one.
 SUSPECT = 0.45
 # All are, if the median one amounts to fewer nodes than this: a map fits any two or three points.
 FEWEST_NODES = 2.5
-# Of many tests some pass by luck, so a family needs this many of them, and this share.
-LEAST_PASSES, PASSING_SHARE = 2, 0.2
+# Of many tests some pass by luck, so a family must pass this share, and two unless one is half.
+PASSING_SHARE = 0.2
 
 
 def families(answers: Mapping[Couple, Answer], labels: Sequence[IntArray]) -> IntArray:
@@ -65,7 +65,7 @@ def by_luck(tested: Mapping[Couple, Answer], family: IntArray, fixed: IntArray) 
     tests, passes = (
         np.bincount(one.ravel(), minlength=len(sizes)) for one in (ends, ends[is_pass])
     )
-    fails = passes < np.maximum(LEAST_PASSES, PASSING_SHARE * tests)
+    fails = passes < np.maximum(PASSING_SHARE * tests, np.minimum(2, tests / 2))
     is_luck = (fails[ends] & (sizes[ends] <= sizes[ends[:, ::-1]])).any(axis=1)
     return {couple for couple in compress(tested, is_luck) if not _is_certain(tested[couple])}
 

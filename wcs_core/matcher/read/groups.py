@@ -9,7 +9,7 @@ from wcs_core.matcher.read.contents import ReadOptions, Source
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.packing import split_part
 from wcs_core.matcher.read.pairs import as_text, node_rows
-from wcs_core.matcher.read.tables.table import Table, shown
+from wcs_core.matcher.read.tables.table import Table, respelt, shown
 from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -66,7 +66,8 @@ def _groups_in(table: Table, inputs: Sequence[Nodes], titles: Sequence[str]) -> 
 
 def _under_header(table: Table, titles: Sequence[str]) -> tuple[dict[int, int], Table] | None:
     """The header may lack an input, which has been added since."""
-    for count, (_, cells) in table.possible_headers():
+    for count, header in table.possible_headers():
+        cells = respelt(header.cells, titles)
         columns = {
             side: cells.index(name)
             for side, title in enumerate(titles)
