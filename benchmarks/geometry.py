@@ -1,7 +1,10 @@
-"""`match_points` beside astroalign, and `match_images` beside OpenCV and the model `upright`.
+"""`match_points` and `match_images` beside astroalign, OpenCV and the model `upright`.
 
     python benchmarks/geometry.py points
     python benchmarks/geometry.py rivals
+    python benchmarks/geometry.py structures
+    python benchmarks/geometry.py sky
+    python benchmarks/geometry.py stars
     python benchmarks/geometry.py views
     python benchmarks/geometry.py landmarks --data-dir data
 
@@ -11,6 +14,7 @@ Our calls have no options unless a column names one. Times are CPU seconds on on
 import argparse
 import time
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import permutations
 from pathlib import Path
 from typing import Any
@@ -19,11 +23,13 @@ import cv2
 import landmark_cases as marked
 import numpy as np
 import point_cases
+import sky_cases
+import structure_cases
 import view_cases
 from scipy.spatial import KDTree
 from threadpoolctl import threadpool_limits
 
-from wcs_core import match_images, match_points
+from wcs_core import match_images, match_points, top_matches
 from wcs_core.matcher.geometry.pairing import codes
 from wcs_core.support.arrays import IntArray
 
@@ -120,6 +126,99 @@ def trust(found: Sequence[Any], truths: Sequence[IntArray]) -> Row:
     return [f"{sure.sum()} of {len(sure)}", str(len(found) - len(clear)), ratio]
 
 
+def by_grid_finder(case: point_cases.Case) -> IntArray:
+    """OpenCV's two finders of circle grids, told the board's shape and given the same points."""
+    for flags in (0, cv2.CALIB_CB_CLUSTERING):
+        flags |= cv2.CALIB_CB_ASYMMETRIC_GRID
+        centres = case.h.astype(np.float32)[:, None]
+        no_detector: Any = None
+        is_found, ordered = cv2.findCirclesGrid(
+            centres, (4, 11), flags, no_detector, cv2.CirclesGridFinderParameters()
+        )
+        if is_found:
+            columns = KDTree(case.h).query(ordered.reshape(-1, 2))[1]
+            return np.column_stack([np.arange(len(columns)), columns])
+    return np.empty((0, 2), dtype=np.int64)
+
+
+def structures(arguments: argparse.Namespace) -> Iterator[Row]:
+    yield ["Case", "Solved", "Seconds", "Runs with sure wrong pairs", "OpenCV: solved", "Seconds"]
+    seeds = range(arguments.seed, arguments.seed + arguments.runs)
+    for name, make in (structure_cases.KINDS | structure_cases.UNMIRRORED).items():
+        if arguments.only not in name:
+            continue
+        ours, theirs, misled = [], [], 0
+        match = partial(match_points, mirror=name in structure_cases.KINDS)
+        for case in map(make, map(np.random.default_rng, seeds)):
+            found, seconds = timed(match, case.g, case.h)
+            ours.append((point_cases.is_solved(case, found.pairs), seconds))
+            sure = found.pairs[found.confidence >= 0.9]
+            misled += not np.isin(codes(sure), codes(case.answers[0])).all()
+            if name.startswith("board at"):
+                pairs, seconds = timed(by_grid_finder, case)
+                theirs.append((point_cases.is_solved(case, pairs), seconds))
+        yield [name, *_solved(ours), str(misled), *_solved(theirs)]
+    ours = []
+    for case in map(structure_cases.planted, map(np.random.default_rng, seeds)):
+        tops, seconds = timed(partial(top_matches, k=len(case.answers)), *case[:2], "auto")
+        seen = (
+            any(point_cases.is_solved(case._replace(answers=[copy]), one.pairs) for one in tops)
+            for copy in case.answers
+        )
+        ours.append((all(seen), seconds))
+    yield ["2 to 5 planted copies, all found", *_solved(ours), "", "", ""]
+
+
+def sky(arguments: argparse.Namespace) -> Iterator[Row]:
+    yield ["Field", "Against pixels: solved", "Seconds", "Against ra, dec: solved", "Seconds"]
+    for field in sky_cases.FIELDS:
+        cells = [field]
+        for pixels in (True, False):
+            runs = []
+            for run in range(0 if pixels and field == "whole sky" else arguments.runs):
+                rng = np.random.default_rng(arguments.seed + run)
+                g, h, truth = sky_cases.catalogues(rng, field, pixels)
+                found, seconds = timed(match_points, g, h)
+                case = point_cases.Case(found.points_g, found.points_h, [truth], 0)
+                runs.append((point_cases.is_solved(case, found.pairs), seconds))
+            cells += _solved(runs)
+        yield cells
+
+
+def stars(arguments: argparse.Namespace) -> Iterator[Row]:
+    """Solved is a map within a pixel at the picture's corners, or none for unrelated fields."""
+    import astroalign
+
+    def ours(case: view_cases.Views) -> tuple[Any, int]:
+        found = match_images(case.g, case.h)
+        return found.transform, found.size
+
+    def theirs(case: view_cases.Views) -> tuple[Any, int]:
+        try:
+            transform, (sources, _) = astroalign.find_transform(case.g, case.h)
+        except (astroalign.MaxIterError, ValueError):
+            return None, 0
+        return transform, len(sources)
+
+    columns = ["Seconds", "Pairs", "Error, pixels"]
+    yield ["Case", "Solved", *columns, "astroalign: solved", *columns]
+    corners = np.argwhere(np.ones((2, 2))) * [sky_cases.WIDTH, sky_cases.HEIGHT]
+    for name, make in sky_cases.PHOTOGRAPHS.items():
+        cases = [make(np.random.default_rng(arguments.seed + run)) for run in range(arguments.runs)]
+        cells, is_unrelated = [name], name.startswith("unrelated")
+        for method in (ours, theirs):
+            runs, sizes, errors = [], [], []
+            for case in cases[: arguments.peer_runs if is_unrelated and method is theirs else None]:
+                (transform, size), seconds = timed(method, case)
+                misses = transform(corners) - case.truth(corners) if size else np.inf
+                errors.append(np.max(np.abs(misses)))
+                runs.append((not size if is_unrelated else errors[-1] < 1, seconds))
+                sizes.append(size)
+            error = "" if is_unrelated else f"{np.median(errors):.2f}"
+            cells += [*_solved(runs), f"{np.median(sizes):.0f}", error]
+        yield cells
+
+
 def views(arguments: argparse.Namespace) -> Iterator[Row]:
     yield [
         "Case",
@@ -209,7 +308,10 @@ def print_table(rows: Iterator[Row]) -> None:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (points, rivals, views, landmarks)}
+    tables = {
+        table.__name__: table
+        for table in (points, rivals, structures, sky, stars, views, landmarks)
+    }
     parser = argparse.ArgumentParser(description="Compare point and image matching with peers.")
     parser.add_argument("table", choices=tables)
     parser.add_argument("--runs", type=int, default=10)

@@ -45,7 +45,7 @@ def stars(
     h += warp * FIELD * np.sin(2 * np.pi * np.roll(h, 1, axis=1) / FIELD + phases)
     axis = ortho_group.rvs(dimensions, random_state=rng)[0]
     h += stretch * np.outer(h @ axis, axis)
-    return _posed(rng, g, h, [np.column_stack([np.arange(common)] * 2)], jitter)
+    return posed(rng, g, h, [np.column_stack([np.arange(common)] * 2)], jitter)
 
 
 def grid(rng: np.random.Generator, rows: int = 8, columns: int = 10, gaps: float = 0.15) -> Case:
@@ -58,10 +58,10 @@ def grid(rng: np.random.Generator, rows: int = 8, columns: int = 10, gaps: float
         for down in (1, -1)
         for across in (1, -1)
     ]
-    return _posed(rng, points[kept_g], points[kept_h], answers, 0.3)
+    return posed(rng, points[kept_g], points[kept_h], answers, 0.3)
 
 
-def _posed(
+def posed(
     rng: np.random.Generator, g: FloatArray, h: FloatArray, answers: list[IntArray], jitter: float
 ) -> Case:
     """Jitter and shuffle both sets; turn, scale, shift and perhaps mirror H."""
@@ -128,4 +128,4 @@ def symmetric(rng: np.random.Generator, shape: str, dimensions: int = 2) -> Case
     jitter = rng.choice([0.3, 2.0, 6.0])
     points = points + rng.normal(0, jitter * rng.choice([0, 0.5, 1.5]), points.shape)
     g = points[:8] if shape == "part" else points
-    return _posed(rng, g, points, [np.column_stack([np.arange(len(g))] * 2)], jitter)
+    return posed(rng, g, points, [np.column_stack([np.arange(len(g))] * 2)], jitter)
