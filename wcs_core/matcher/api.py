@@ -9,6 +9,7 @@ from wcs_core.matcher.answer.result import Solved
 from wcs_core.matcher.answer.run import solve_request
 from wcs_core.matcher.model.problem import Matching
 from wcs_core.matcher.pose.posing import Posed, pose, unused_in_words
+from wcs_core.matcher.pose.reading import holds_points, read_points
 from wcs_core.support.errors import InputError
 
 
@@ -108,17 +109,31 @@ def top_matches(
 
     Each has at least ``min_difference`` pairs that any other lacks. The list is shorter than
     ``k`` if no more such matchings are found. The other arguments are those of `match`.
+    Two sets of points are matched as by `match_points`.
     """
+    if holds_points(g) or holds_points(h):
+        g, h = read_points(g, "g"), read_points(h, "h")
     posed = pose(
         g, h, weight=weight, label=label, edge_label=edge_label,
         similarity=similarity, cost=cost, fixed=fixed,
     )  # fmt: skip
     warn_of_unused(posed)
-    solved = solve_graphs(
+    solved = (solve_graphs if posed.g.is_graph else _solve_points)(
         posed, size, alpha=alpha, k=k, min_difference=min_difference,
         related=related, seed=seed, time_limit=time_limit, options=options,
     )  # fmt: skip
     return [found for found in solved.matchings if found.size]
+
+
+def _solve_points(posed: Posed, size: Any, **settings: Any) -> Solved:
+    from wcs_core.matcher.geometry.points import pose_points
+    from wcs_core.matcher.geometry.solve import solve_points
+
+    points, names = (
+        pose_points(posed.g, posed.h, posed.cost, None, None),
+        (posed.g.names, posed.h.names),
+    )
+    return solve_points(points, size, names, fixed=posed.fixed, **settings)
 
 
 def warn_of_unused(posed: Posed) -> None:

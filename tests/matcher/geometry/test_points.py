@@ -2,6 +2,7 @@
 
 import json
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from wcs_core.matcher.geometry.solve import solve_points
 from wcs_core.matcher.model.pair_cost import PairCost
 
 CASES = Path(__file__).parent / "cases"
+SQUARED = {"loss": "squared"}
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 
 
@@ -203,13 +205,27 @@ def test_a_chosen_solver_gets_the_size_from_geometry(settings):
 
 
 @pytest.mark.parametrize(("count", "size"), [(12, "auto"), (12, 6), (12, 12), (400, "auto")])
-def test_top_matchings_are_distinct_and_ordered(count, size):
+@pytest.mark.parametrize("loss", ["fitted", "squared"])
+def test_top_matchings_are_distinct_and_ordered(count, size, loss):
     posed = pose_points(*stars(count, count - 2), None, None, None)
-    found = solve_points(posed, size, k=3, min_difference=2).matchings
+    solve = partial(solve_points, posed, size, options={"loss": loss})
+    found = solve(k=3, min_difference=2).matchings
     sets = [set(one.named_pairs) for one in found]
     assert len(found) == 3 and min(len(sets[i] - sets[i - 1]) for i in range(3)) >= 2
-    assert [one.objective for one in found] == sorted(one.objective for one in found)
-    assert found[0].objective == pytest.approx(solve_points(posed, size).matchings[0].objective)
+    losses = [one.objective if loss == "squared" else -one.confidence.sum() for one in found]
+    assert losses[0] == pytest.approx(min(losses), abs=1e-3)
+    assert loss == "fitted" or losses == sorted(losses)
+    assert found[0].objective == pytest.approx(solve().matchings[0].objective)
+
+
+def test_a_size_alone_gives_the_likeliest_pairs_and_a_loss_gives_the_lowest_f():
+    g, h = stars(30, 20)
+    whole = wcs_core.match_points(g, h, 25)
+    assert right(whole, 20) == 20 and (whole.confidence > 0.9).sum() == 20
+    likeliest, lowest = (wcs_core.match_points(g, h, 8, options=o) for o in (None, SQUARED))
+    assert right(likeliest, 20) == 8 and lowest.objective < likeliest.objective
+    forced = wcs_core.match_points(*stars(12, 0), 6)
+    assert forced.size == 6 and forced.confidence.max() <= 0.5
 
 
 def test_a_time_limit_ends_the_search_and_says_so():
@@ -219,7 +235,7 @@ def test_a_time_limit_ends_the_search_and_says_so():
 
 @pytest.mark.parametrize(
     ("size", "options"),
-    [("auto", {"effort": 1.0}), ("auto", {"loss": "fitted"}), (600, {"loss": "squared"})],
+    [("auto", {"effort": 1.0}), ("auto", {"loss": "fitted"}), (600, {"loss": "fitted"})],
 )
 def test_an_option_at_its_default_changes_nothing(size, options):
     g, h = stars(900, 700)

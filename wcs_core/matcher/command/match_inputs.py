@@ -74,9 +74,7 @@ def read_inputs(flags: MatchFlags) -> Inputs:
     from wcs_core.matcher.geometry.points import pose_points
 
     g, h, mirror = posed.g, posed.h, flags.mirror is not False
-    return Inputs(
-        posed, pose_points(g.points, h.points, posed.cost, flags.model, flags.scale, mirror)
-    )
+    return Inputs(posed, pose_points(g, h, posed.cost, flags.model, flags.scale, mirror))
 
 
 def note_unused(unused: Sequence[Unused]) -> None:

@@ -39,9 +39,10 @@ def match_points(
     """Match two sets of points by the map that lays one on the other.
 
     Args:
-        points_g: A point a row, with two or three coordinates; or a file of points.
+        points_g: A point a row, with two or three coordinates; or a file or frame of points.
+            Columns such as ra, dec or lon, lat are directions on a sphere, in degrees.
         points_h: The other set. It may be moved, turned, mirrored, scaled, stretched or warped.
-        size: The number of pairs, or "auto".
+        size: The number of pairs, or "auto". A size alone gives the likeliest pairs.
         scale: Lengths in H over lengths in G: 1 if they share a unit. By default it is estimated.
         mirror: Whether H may be a mirror image of G.
         model: "auto", which here is "invariant"; "upright" if neither set is turned; or the
@@ -55,7 +56,7 @@ def match_points(
     given = pose_point_sets(
         points_g, points_h, label=label, similarity=similarity, cost=cost, fixed=fixed
     )
-    posed = pose_points(given.g.points, given.h.points, given.cost, model, scale, mirror)
+    posed = pose_points(given.g, given.h, given.cost, model, scale, mirror)
     return solve_points(
         posed, size, (given.g.names, given.h.names),
         method=method, alpha=alpha, fixed=given.fixed, related=related,
@@ -80,7 +81,7 @@ def match_images(
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> PointMatching:
-    """Match points of two photographs by their SIFT descriptors and their geometry.
+    """Match points of two photographs by their SIFT descriptors and geometry, or their stars.
 
     Args:
         image_g: A file, or an array of grey, RGB or RGBA pixels of any depth.

@@ -50,16 +50,16 @@ def fits(x: FloatArray, y: FloatArray, scale: float | None, mirror: bool) -> Ite
     count, dimensions = x.shape
     if not (np.ptp(x, axis=0).any() and np.ptp(y, axis=0).any()):
         return
-    if scale is None:
-        yield similarity(x, y, 1.0, mirror)  # most point sets share their unit
-    yield similarity(x, y, scale, mirror)
+    # Most point sets share their unit.
+    similar = _similarities(x, y, [scale] if scale else [1.0, None], mirror)
+    yield from similar
     if count < dimensions + 3:
         return
-    flexible = [affine(x, y)]
-    if dimensions == 2 and count >= 8 and (projective := homography(x, y)):
+    flexible = [flat := affine(x, y, similar[-1] if mirror and not scale else None)]
+    if dimensions == 2 and count >= 8 and (projective := homography(x, y, flat)):
         flexible.append(projective)
     if count >= 4 * (dimensions + 1):
-        flexible += warps(x, y)
+        flexible += warps(x, y, flat)
     for fit in flexible:
         if fit.transform.mirrored and not mirror:
             continue
@@ -80,37 +80,52 @@ def similarity(
     x: FloatArray, y: FloatArray, scale: float | None = None, mirror: bool = True
 ) -> Fit:
     """A turn or reflection, a shift, and a scale unless it is given."""
+    return _similarities(x, y, [scale], mirror)[0]
+
+
+def _similarities(
+    x: FloatArray, y: FloatArray, scales: list[float | None], mirror: bool
+) -> list[Fit]:
     count, dimensions = x.shape
-    centre = x.mean(axis=0)
-    centred = x - centre
-    left, strengths, right = np.linalg.svd((y - y.mean(axis=0)).T @ centred)
+    centre, target = x.mean(axis=0), y.mean(axis=0)
+    centred, targets = x - centre, y - target
+    left, strengths, right = np.linalg.svd(targets.T @ centred)
     spread = (centred**2).sum()
     # Points that are flat within their noise fit a rotation as well as its mirror image.
     fitted = strengths.sum() or np.inf
-    noise = (count * y.var(axis=0).sum() * spread / fitted - fitted) / x.size
+    noise = ((targets**2).sum() * spread / fitted - fitted) / x.size
     is_flat = strengths[-1] <= 1e-9 * strengths[0] + FLAT_NOISE * np.sqrt(count) * noise
-    if (is_flat or not mirror) and np.linalg.det(left @ right) < 0:
+    mirrored = bool(np.linalg.det(left @ right) < 0)
+    if mirrored and (is_flat or not mirror):
+        mirrored = False
         left[:, -1] *= -1
         strengths[-1] *= -1
-    factor = scale or strengths.sum() / spread
-    linear = factor * left @ right
-    matrix = homogeneous(linear, y.mean(axis=0) - linear @ centre)
-    kind = "rigid" if scale == 1 else "similarity"
-    transform = Transform(kind, matrix, float(factor), bool(np.linalg.det(left @ right) < 0))
-    freedom = dimensions * (dimensions + 1) // 2 + (scale is None)
-    return _judged(
-        transform, x, y, freedom, lambda at: 1 / count + ((at - centre) ** 2).sum(axis=1) / spread
-    )
+
+    def leverage(at: FloatArray) -> FloatArray:
+        return np.asarray(1 / count + ((at - centre) ** 2).sum(axis=1) / spread)
+
+    def at_scale(scale: float | None) -> Fit:
+        factor = scale or strengths.sum() / spread
+        linear = factor * left @ right
+        matrix = homogeneous(linear, target - linear @ centre)
+        transform = Transform(
+            "rigid" if scale == 1 else "similarity", matrix, float(factor), mirrored
+        )
+        return _judged(
+            transform, x, y, dimensions * (dimensions + 1) // 2 + (scale is None), leverage
+        )
+
+    return list(map(at_scale, scales))
 
 
-def affine(x: FloatArray, y: FloatArray) -> Fit:
-    """Any linear map and a shift. Across flat points it acts as the nearest similarity."""
+def affine(x: FloatArray, y: FloatArray, nearest: Fit | None = None) -> Fit:
+    """Any linear map and a shift. Across flat points it acts as the `nearest` similarity."""
     count, dimensions = x.shape
     centre = x.mean(axis=0)
     centred = x - centre
     gram = centred.T @ centred
     inverse = np.linalg.inv(gram + 1e-10 * gram.trace() * np.eye(dimensions))
-    linear = similarity(x, y).transform.matrix[:-1, :-1]
+    linear = (nearest or similarity(x, y)).transform.matrix[:-1, :-1]
     linear = linear + (y - y.mean(axis=0) - centred @ linear.T).T @ centred @ inverse
     transform = _described("affine", homogeneous(linear, y.mean(axis=0) - linear @ centre), centre)
 
@@ -120,7 +135,7 @@ def affine(x: FloatArray, y: FloatArray) -> Fit:
     return _judged(transform, x, y, dimensions * (dimensions + 1), leverage)
 
 
-def homography(x: FloatArray, y: FloatArray) -> Fit | None:
+def homography(x: FloatArray, y: FloatArray, flat: Fit | None = None) -> Fit | None:
     """A plane seen from elsewhere, or None if the horizon would run between the points."""
     # OpenCV works in single precision, which map coordinates would overwhelm.
     (unit_x, from_x), (unit_y, from_y) = _standardised(x), _standardised(y)
@@ -128,14 +143,13 @@ def homography(x: FloatArray, y: FloatArray) -> Fit | None:
     if matrix is None or not (unit_x @ matrix[2, :2] + matrix[2, 2] > 0.05).all():
         return None
     transform = _described("homography", from_y @ matrix @ np.linalg.inv(from_x), x.mean(axis=0))
-    flat = affine(x, y).leverage
-    return _judged(transform, x, y, 8, lambda at: 4 / 3 * flat(at))
+    leverage = (flat or affine(x, y)).leverage
+    return _judged(transform, x, y, 8, lambda at: 4 / 3 * leverage(at))
 
 
-def warps(x: FloatArray, y: FloatArray) -> Iterator[Fit]:
+def warps(x: FloatArray, y: FloatArray, flat: Fit) -> Iterator[Fit]:
     """An affine map plus a Gaussian process, as stiff as the marginal likelihood prefers."""
     centres = x[farthest_first(x, WARP_CENTRES_AN_AXIS * x.shape[1])]
-    flat = affine(x, y)
     for width in WARP_WIDTHS:
         yield _warp(x, y, flat, centres, width * radius(x))
 

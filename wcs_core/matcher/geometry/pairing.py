@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaln
 
 from wcs_core.matcher.model.sparse_assignment import heaviest_matching
 from wcs_core.support.arrays import FloatArray, IntArray
@@ -70,3 +71,8 @@ def values_at(pairs: IntArray, known: IntArray, values: FloatArray) -> FloatArra
     """The value of each of `pairs` among the `known` ones, and 0 for the others."""
     lookup = dict(zip(codes(known).tolist(), values.tolist(), strict=True))
     return np.array([lookup.get(code, 0.0) for code in codes(pairs).tolist()])
+
+
+def log_binomial(count: int, chosen: int | IntArray) -> FloatArray:
+    """The log of the number of ways to choose."""
+    return np.asarray(gammaln(count + 1) - gammaln(chosen + 1) - gammaln(count - chosen + 1))

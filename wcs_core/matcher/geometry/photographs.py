@@ -1,13 +1,14 @@
 """Pose two photographs, with detected keypoints or with the caller's own points."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
-from wcs_core.matcher.answer.arguments import Arguments
+from wcs_core.matcher.answer.arguments import Arguments, checked_arguments
 from wcs_core.matcher.geometry.features import check_inside, contours_at, detect_keypoints
 from wcs_core.matcher.geometry.graphs import Lengths, PointGraphs
 from wcs_core.matcher.geometry.keypoints import (
@@ -24,9 +25,11 @@ from wcs_core.matcher.geometry.points import (
     DEFAULT_MODEL,
     IF_RELATED,
     checked_model,
+    pose_points,
     registered,
 )
 from wcs_core.matcher.geometry.posed import Judgement, PosedPoints
+from wcs_core.matcher.geometry.stars import find_stars
 from wcs_core.matcher.geometry.verdict import Verdict
 from wcs_core.matcher.geometry.views import match_views, unverified_chances
 from wcs_core.matcher.model.limits import MAX_NODES
@@ -36,22 +39,28 @@ from wcs_core.matcher.solvers.base import is_whole
 from wcs_core.support.arrays import ByteArray, FloatArray, IntArray
 from wcs_core.support.errors import InputError
 
-# The named models choose among this many well separated keypoints, and by default take this many.
+# Limits: the named models choose among so many separated keypoints, and by default take so many.
 SEPARATED, MODELLED = 1_500, 100
-# Beyond this many pairs, the graphs of given points are plain lengths, which need no full matrix.
+# Limit: beyond so many pairs, given points are joined by lengths, which need no full matrix.
 MOST_MODELLED = 300
-# A point that is this share of the diagonal out of place pays about as much as a wrong label.
+# Tuned: a point that is this share of the diagonal out of place pays as much as a wrong label.
 LENGTH_UNIT = 0.03
-# In nats. Positions alone must be well beyond chance to overrule pictures that look unrelated.
+# Tuned, in nats: positions alone must be well beyond chance to overrule unlike pictures.
 POSITIONS_ALONE = 8.0
-# The least chance of a lookalike that is returned only because the pictures are said to be related.
+# Limit: the least chance of a pair that is returned only because pictures are said to be related.
 WORTH_A_GUESS = 0.1
+# Tuned: if a smaller share of the stars is paired, they may be no stars, so SIFT is tried too.
+SHARED_STARS = 0.5
 
 NO_SHARED_VIEW = (
     "No group of keypoints moves together from one picture to the other, so they do not seem to "
     "show one scene. For two objects of one kind, mark your own points; or give a size. "
     "If you know that they show one scene, related=True (--related) gives the best pairs "
     "all the same."
+)
+NO_SHARED_STARS = (
+    "No map lays more stars of one picture on stars of the other than chance would, so they do not "
+    "seem to show one field. " + IF_RELATED
 )
 NO_RESEMBLANCE = (
     "The points are arranged and look no more alike than in unrelated pictures. Check that they "
@@ -78,7 +87,7 @@ def pose_images(
                 f"keypoints must be a whole number from 3 to {most}, not {keypoints!r}."
             )
         if model in ANY_TURN:
-            return _pose_detected(greys, keypoints)
+            return _pose_found(greys, keypoints)
         return _pose_separated(greys, keypoints or MODELLED, model)
     points = checked_points(points_g, "points_g"), checked_points(points_h, "points_h")
     for xy, grey, side in zip(points, greys, "GH", strict=True):
@@ -88,8 +97,34 @@ def pose_images(
     return _pose_given(greys, *points, model)
 
 
-def _pose_detected(greys: Sequence[ByteArray], limit: int | None) -> PosedPoints:
-    """The nodes are the keypoints of the verified pairs, and then of the other lookalikes."""
+def _pose_found(greys: Sequence[ByteArray], limit: int | None) -> PosedPoints:
+    """By their stars, or by SIFT if that pairs more. Other bright spots can pass for stars."""
+    stars = [find_stars(greys[0])[:limit]]
+    stars += [find_stars(greys[1])[:limit]] if len(stars[0]) >= 3 else []
+    if (fewest := min(map(len, stars))) < 3:
+        return _pose_detected(greys, limit)[0]
+    by_stars, paired = _pose_stars(*stars)
+    if paired < SHARED_STARS * fewest:
+        with suppress(InputError):  # SIFT may see nothing in faint stars
+            by_keypoints, verified = _pose_detected(greys, limit)
+            return by_keypoints if verified > paired else by_stars
+    return by_stars
+
+
+def _pose_stars(g: FloatArray, h: FloatArray) -> tuple[PosedPoints, int]:
+    """Stars all look alike, so they are matched as bare points. Also how many are paired."""
+    posed = pose_points(g, h, None, DEFAULT_MODEL, None)
+    verdict, build = posed.judge(checked_arguments(range(len(g)), range(len(h)), None, "auto"))
+
+    def judge(asked: Arguments) -> Judgement:
+        is_plain = not (len(asked.fixed) or asked.related or asked.k > 1 or asked.control.seed)
+        return (verdict, build) if is_plain else posed.judge(asked)
+
+    return replace(posed, judge=judge, why_empty=NO_SHARED_STARS), len(verdict.pairs)
+
+
+def _pose_detected(greys: Sequence[ByteArray], limit: int | None) -> tuple[PosedPoints, int]:
+    """The keypoints of the verified pairs and of other lookalikes, and how many are verified."""
     g, h = map(find_keypoints, greys)
     _refuse_blank(len(g), len(h))
     alike = lookalikes(g, h)
@@ -118,7 +153,7 @@ def _pose_detected(greys: Sequence[ByteArray], limit: int | None) -> PosedPoints
         best = np.argsort(-guessed, kind="stable")[: max(3, (guessed > WORTH_A_GUESS).sum())]
         return Verdict(pairs[best], pairs, guessed, is_untested=True), lambda: graphs
 
-    return PosedPoints(x, y, cost, judge, NO_SHARED_VIEW, False, pairs)
+    return PosedPoints(x, y, cost, judge, NO_SHARED_VIEW, False, pairs), len(verdict.pairs)
 
 
 def _pose_separated(greys: Sequence[ByteArray], limit: int, model: str) -> PosedPoints:

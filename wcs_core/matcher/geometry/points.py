@@ -12,10 +12,12 @@ from wcs_core.matcher.geometry.image_model import MODELS, build_graphs
 from wcs_core.matcher.geometry.maps import radius
 from wcs_core.matcher.geometry.posed import Judgement, PosedPoints
 from wcs_core.matcher.geometry.registration.labels import LabelOdds
+from wcs_core.matcher.geometry.sphere import charted, charts_for
 from wcs_core.matcher.geometry.verdict import Verdict
 from wcs_core.matcher.model.pair_cost import PairCost
 from wcs_core.matcher.read.coordinates import checked_points
 from wcs_core.matcher.read.matrices import as_cost
+from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.solvers.base import CLOCK, is_number
 from wcs_core.support.arrays import FloatArray
 from wcs_core.support.errors import InputError
@@ -23,7 +25,7 @@ from wcs_core.support.errors import InputError
 DEFAULT_MODEL = "auto"
 # Bare points and detected keypoints have no way up, so for them the two are one model.
 ANY_TURN = (DEFAULT_MODEL, "invariant")
-# A scan has at least this many points, in patches that are at most this thick for their width.
+# Tuned: a scan has this many points or more, in patches at most this thick for their width.
 SCAN_POINTS, SCAN_THICKNESS = 300, 0.3
 
 IF_RELATED = (
@@ -37,8 +39,8 @@ SCANS = (
 
 
 def pose_points(
-    points_g: ArrayLike | None,
-    points_h: ArrayLike | None,
+    points_g: ArrayLike | Nodes,
+    points_h: ArrayLike | Nodes,
     cost: Any,
     model: str | None,
     scale: float | None,
@@ -46,7 +48,11 @@ def pose_points(
 ) -> PosedPoints:
     """Join each set into a graph. The default model weighs every edge by its length in G's unit."""
     model = checked_model(model)
-    g, h = checked_points(points_g, "points_g"), checked_points(points_h, "points_h")
+    (given_g, longitude_g), (given_h, longitude_h) = map(
+        _coordinates, (points_g, points_h), ("points_g", "points_h")
+    )
+    charts = charts_for((given_g, given_h), (longitude_g, longitude_h))
+    g, h = charted(given_g, charts[0]), charted(given_h, charts[1])
     if g.shape[1] != h.shape[1]:
         raise InputError(
             f"points_g has {g.shape[1]} coordinates a point, but points_h has {h.shape[1]}."
@@ -78,7 +84,16 @@ def pose_points(
         f"No map lays more points of G on points of H than chance would. {hint}, or give a size. "
         f"{IF_RELATED}{SCANS * (_is_scan(g) and _is_scan(h))}"
     )
-    return PosedPoints(g, h, cost, judge, why_empty, model not in ANY_TURN, mirror=bool(mirror))
+    is_named = model not in ANY_TURN
+    return PosedPoints(
+        given_g, given_h, cost, judge, why_empty, is_named, None, bool(mirror), charts
+    )
+
+
+def _coordinates(points: ArrayLike | Nodes, argument: str) -> tuple[FloatArray, int | None]:
+    if isinstance(points, Nodes):
+        return checked_points(points.points, argument), points.longitude_column
+    return checked_points(points, argument), None
 
 
 def registered(
@@ -94,7 +109,7 @@ def registered(
         from wcs_core.matcher.geometry.registration.register import register
 
     labels = LabelOdds.of(cost or PairCost.zero(len(g), len(h)), asked.fixed, asked.alpha != 1)
-    return register(g, h, labels, scale, mirror, asked.related, asked.control)
+    return register(g, h, labels, scale, mirror, asked.related, asked.control, asked.k)
 
 
 def _is_scan(points: FloatArray) -> bool:

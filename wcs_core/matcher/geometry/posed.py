@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from wcs_core.matcher.answer.arguments import Arguments
 from wcs_core.matcher.geometry.graphs import PointGraphs
 from wcs_core.matcher.geometry.keypoints import DescriptorCost
+from wcs_core.matcher.geometry.sphere import Charts
 from wcs_core.matcher.geometry.verdict import Verdict
 from wcs_core.matcher.model.pair_cost import PairCost
 from wcs_core.support.arrays import FloatArray, IntArray
@@ -24,6 +25,7 @@ class PosedPoints:
         named_model: The caller chose the graphs, so their F decides which pairs are returned.
         lookalikes: For detected keypoints, the pairs that they were kept for, clearest first.
         mirror: Whether a mirror image may be returned.
+        charts: For directions on a sphere, the coordinates that the verdict's maps act on.
     """
 
     g: FloatArray
@@ -34,3 +36,4 @@ class PosedPoints:
     named_model: bool = False
     lookalikes: IntArray | None = None
     mirror: bool = True
+    charts: Charts = (None, None)

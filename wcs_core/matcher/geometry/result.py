@@ -14,15 +14,16 @@ from wcs_core.matcher.geometry.maps import radius, similarity
 from wcs_core.matcher.geometry.pairing import codes, one_to_one, values_at
 from wcs_core.matcher.geometry.posed import PosedPoints
 from wcs_core.matcher.geometry.rivals import tabled
-from wcs_core.matcher.geometry.verdict import Verdict
+from wcs_core.matcher.geometry.sphere import charted
+from wcs_core.matcher.geometry.verdict import Rival, Verdict
 from wcs_core.matcher.model.problem import Matching, SizeCurve
 from wcs_core.matcher.model.transform import Transform
 from wcs_core.matcher.solvers.base import Doubts, Solution
 from wcs_core.support.arrays import FloatArray, IntArray
 
-# The size curve goes on for this many pairs beyond those returned.
+# Limit: the size curve goes on for this many pairs beyond those returned.
 CURVE_TAIL = 10
-# A fixed pair is named if it has less chance than this, even with the user's word for it.
+# Limit: a fixed pair is named if it has less chance than this, even with the user's word for it.
 CONTRADICTED = 0.02
 KIND_NAMES = {
     "rigid": "a rigid motion",
@@ -70,7 +71,8 @@ class Answers:
         build: Callable[[], PointGraphs],
     ) -> None:
         self.posed, self.asked, self.verdict, self._build = posed, asked, verdict, build
-        self.g, self.h, self.lookalikes = posed.g, posed.h, posed.lookalikes
+        self.g, self.h = map(charted, (posed.g, posed.h), posed.charts)
+        self.lookalikes = posed.lookalikes
 
     @cached_property
     def graphs(self) -> PointGraphs:
@@ -104,19 +106,25 @@ class Answers:
             pairs = self._joined(pairs, more)
         return pairs[:count]
 
-    def proposals(self, size: int, count: int, difference: int) -> list[IntArray]:
-        """Geometry's own matchings of this size: its best, its rivals, and some near the best."""
+    def proposals(
+        self, size: int | None, count: int, difference: int, by_f: bool = False
+    ) -> list[IntArray]:
+        """Geometry's own matchings: its best, its rivals, and some near the best.
+
+        Each is cut or filled to `size`, if there is one, by chance or `by_f`.
+        """
         if not len(self.verdict.pairs):
             return []
-        rivals = [self._joined(self.asked.fixed, rival) for rival in self.verdict.rivals]
+        rivals = self.verdict.rivals if count > 1 or by_f else ()
+        ways = [self.verified, *(self._joined(self.asked.fixed, one.pairs) for one in rivals)]
+        ways = [self._best_first(pairs, size if by_f else None) for pairs in ways]
+        found = [self.ranked(size, pairs) for pairs in ways] if size else ways
+        size = size or len(ways[0])
         wanted = size + (count - 1) * difference
-        best, *others = (
-            self.ranked(wanted, self._cheapest_first(pairs, size))
-            for pairs in (self.verified, *rivals)
-        )
-        found = [pairs[:size] for pairs in (best, *others)]
+        best = self.ranked(wanted, ways[0])
         if size - difference >= len(self.asked.fixed):
-            swaps = (best[start : start + difference] for start in range(size, wanted, difference))
+            starts = range(size, len(best) - difference + 1, difference)
+            swaps = (best[start : start + difference] for start in starts)
             found += [np.vstack([best[: size - difference], swap]) for swap in swaps]
         # Where no points are left to swap in, the last pairs exchange their partners.
         width = max(difference, 2)
@@ -125,7 +133,7 @@ class Answers:
         ]:
             found.append(best[:size].copy())
             found[-1][end - width : end, 1] = np.roll(best[end - width : end, 1], 1)
-        whole = (pairs for pairs in found if len(pairs) == size)
+        whole = (pairs for pairs in found if len(pairs) == size or not (self.asked.size or by_f))
         return [pairs for pairs in whole if np.isfinite(self.graphs.label_terms(pairs)).all()]
 
     def result(self, solution: Solution) -> PointMatching:
@@ -144,7 +152,7 @@ class Answers:
             candidates = tabled(*self._candidates, self.asked.cost.shape)
             candidates.eliminate_zeros()
             solution = solution._replace(confidence=chances, candidates=candidates)
-        return checked_matching(
+        matching: PointMatching = checked_matching(
             self.asked,
             solution,
             lambda _: (float(edges[:count].sum()), float(labels[:count].sum())),
@@ -154,12 +162,14 @@ class Answers:
             method=self.asked.method.name,
             size_curve=curve if self.asked.size is None else None,
             transform=self._transform(pairs),
-            points_g=self.g,
-            points_h=self.h,
+            points_g=self.posed.g,
+            points_h=self.posed.h,
             scale=self.graphs.scale if count else None,
             why_empty=self._why_empty(),
             overlap_of=lambda: count**2 / (len(self.g) * len(self.h)),
         )
+        advice = " ".join(filter(None, [self.verdict.remark, matching.advice]))
+        return replace(matching, advice=advice or None)
 
     def _added_terms(self, pairs: IntArray) -> tuple[FloatArray, FloatArray]:
         """What each pair adds to the two terms of F for the pairs before it."""
@@ -168,15 +178,18 @@ class Answers:
         edges, labels = self.graphs.edge_terms(pairs)[0], self.graphs.label_terms(pairs)
         return self.alpha * edges, (1 - self.alpha) * labels
 
-    def _cheapest_first(self, pairs: IntArray, size: int) -> IntArray:
-        if len(pairs) <= size:
-            return pairs
-        edges = self.graphs.edge_terms(pairs)[1] * size / len(pairs)
-        shares = self.alpha * edges + (1 - self.alpha) * self.graphs.label_terms(pairs)
-        shares[: len(self.asked.fixed)] = -np.inf
-        return pairs[np.argsort(shares, kind="stable")]
+    def _best_first(self, pairs: IntArray, size_for_f: int | None) -> IntArray:
+        """The fixed pairs, and then the likeliest, or those that add least to F at that size."""
+        if size_for_f and len(pairs) > size_for_f:
+            edges = self.graphs.edge_terms(pairs)[1] * size_for_f / len(pairs)
+            order = self.alpha * edges + (1 - self.alpha) * self.graphs.label_terms(pairs)
+        else:
+            order = -self._chances(pairs)
+        order[: len(self.asked.fixed)] = -np.inf
+        return pairs[np.argsort(order, kind="stable")]
 
     def _joined(self, first: IntArray, then: IntArray) -> IntArray:
+        then = then[~np.isin(then[:, 0], first[:, 0]) & ~np.isin(then[:, 1], first[:, 1])]
         pairs = np.vstack([first, then[np.isfinite(self.graphs.label_terms(then))]])
         return pairs[one_to_one(pairs)]
 
@@ -226,14 +239,22 @@ class Answers:
         )
 
     def _transform(self, pairs: IntArray) -> Transform | None:
-        """The verdict's map, if most of the pairs are the verdict's."""
-        transform, known = self.verdict.transform, self.verdict.pairs
-        shared = np.isin(codes(pairs), codes(known)).sum()
-        if transform is None or 2 * shared <= min(len(pairs), len(known)):
-            return None
-        residuals = np.linalg.norm(transform(self.g[pairs[:, 0]]) - self.h[pairs[:, 1]], axis=1)
-        residuals.flags.writeable = False
-        return replace(transform, residuals=residuals)
+        """The map of the verdict or of a rival, if most of the pairs are its own."""
+        for known, found in (
+            Rival(self.verdict.pairs, self.verdict.transform),
+            *self.verdict.rivals,
+        ):
+            if (
+                2 * np.isin(codes(pairs), codes(known)).sum() > min(len(pairs), len(known))
+                and found
+            ):
+                chart_g, chart_h = self.posed.charts
+                transform = replace(found, chart_g=chart_g, chart_h=chart_h)
+                x, y = transform(self.posed.g[pairs[:, 0]]), self.posed.h[pairs[:, 1]]
+                residuals = chart_h.between(x, y) if chart_h else np.linalg.norm(x - y, axis=1)
+                residuals.flags.writeable = False
+                return replace(transform, residuals=residuals)
+        return None
 
     def _why_empty(self) -> str:
         fewest = min(len(np.unique(points, axis=0)) for points in (self.g, self.h))

@@ -1,6 +1,7 @@
 """Weigh the ways to lay G on H against each other, and share the confidence among them."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,26 +9,28 @@ from scipy.sparse import csr_array
 from scipy.special import softmax
 
 from wcs_core.matcher.geometry.pairing import one_to_one
-from wcs_core.matcher.geometry.verdict import Verdict
+from wcs_core.matcher.geometry.verdict import Rival, Verdict
 from wcs_core.matcher.model.sparse_assignment import heaviest_matching
+from wcs_core.matcher.model.transform import Transform
 from wcs_core.matcher.solvers.base import Doubts
 from wcs_core.support.arrays import FloatArray, IntArray
 
-# In nats: what a mirror image must win by, and what a pose within about 20° of unturned is given.
+# Tuned, in nats: what a mirror image must win by, and a pose within 20° of unturned is given.
 MIRROR_CHARGE, UNTURNED_GAIN, UNTURNED_SPREAD = 2.5, 3.0, 0.35
-# Such preferences choose the answer, but add at most this to its log odds against a rival.
+# Limit: such preferences choose the answer, but add at most this to its log odds against a rival.
 MOST_PREFERRED = 1.5
-# Neighbours under a flexible map are lucky together: this many pairs double the variance of a gap.
+# Tuned: neighbours under a flexible map are lucky together. So many pairs double a gap's variance.
 LUCKY_TOGETHER, MOST_SHARED_LUCK = 150, 3.0
-# The chance that a fixed pair is a mistake.
+# Assumed: the chance that a fixed pair, or the caller's word against a mirror image, is a mistake.
 MISTAKEN = 0.01
-# Explanations that share this much are one; those that share less than that are rivals.
+# Tuned: explanations that share this much are one; those that share less than that are rivals.
 SAME, DISTINCT = 0.85, 0.7
+# Limit: a pair is disputed once rivals that lack it have this chance.
 AMBIGUOUS = 0.1
-# A pair's chance must be this many times the chance that its points have no partner, or that many
-# times between sets that are known to be related.
+# Tuned: a pair's chance must be this many times the chance that its points have no partner, or that
+# many times between sets that are known to be related.
 MARGIN, RELATED_MARGIN = 2.0, 0.3
-# The likeliest few are returned however doubtful they are.
+# Derived: a map needs three pairs, so the likeliest three are returned however doubtful they are.
 FEWEST = 3
 
 
@@ -42,6 +45,7 @@ class Explanation(NamedTuple):
         firm: The part of the evidence that comes from exact labels, and so has no noise.
         chosen: Its own pairs, if it was fitted to some.
         related: The sets are known to correspond.
+        transform: The map of `chosen`, if one has been fitted.
     """
 
     chances: csr_array
@@ -52,6 +56,17 @@ class Explanation(NamedTuple):
     firm: float = 0.0
     chosen: IntArray | None = None
     related: bool = False
+    transform: Transform | None = None
+
+    @property
+    def paired(self) -> FloatArray:
+        """The chance that each point of G has a partner."""
+        return np.asarray(self.chances.sum(axis=1))
+
+    @property
+    def gain_a_pair(self) -> float:
+        """The mean log odds of its own pairs; 0 if it has none."""
+        return 0.0 if self.chosen is None else float(self.gains.sum() / max(len(self.chosen), 1))
 
     def pairs(self) -> IntArray:
         if self.chosen is not None:
@@ -85,7 +100,13 @@ def weighed(
 ) -> tuple[Verdict, int]:
     """The verdict, and which explanation it follows. `belief` is the chance that any is right."""
     best = max(explanations, key=lambda one: one.evidence + _heed(one, fixed))
-    log_odds = np.array([_log_odds(one, best) + _heed(one, fixed) for one in explanations])
+    luck = _luck_of_places(explanations, best)
+    log_odds = np.array(
+        [
+            _log_odds(*each, best) + _heed(each[0], fixed)
+            for each in zip(explanations, luck, strict=True)
+        ]
+    )
     preferences = np.array([one.preference for one in explanations])
     order = np.argsort(-log_odds - preferences, kind="stable")
     leader = explanations[order[0]]
@@ -115,32 +136,56 @@ def weighed(
         pairs,
         np.column_stack(table.coords).astype(np.int64),
         table.data,
-        rivals=tuple(one.pairs() for share, one in rivals if share > AMBIGUOUS * shares[0]),
+        rivals=tuple(Rival(one.pairs(), one.transform) for _, one in rivals),
         doubts=_doubts(leader, pairs, rivals, fixed),
+        transform=leader.transform,
         evidence=best.evidence,
     )
     return verdict, int(order[0])
 
 
-def _log_odds(one: Explanation, best: Explanation) -> float:
+def tempered(gap: float, luck: float) -> float:
+    """Log odds, with the logistic function averaged over luck of this variance (MacKay, 1992)."""
+    return float(gap / np.sqrt(1 + np.pi * luck / 8))
+
+
+def is_part_of_mirror_image(one: Explanation, images: Sequence[Explanation]) -> bool:
+    """Whether a mirror image explains the same points clearly better, or them and more."""
+    for image in (each for each in images if min(_points_in_common(one, each)) > 0.5):
+        added = image.paired - one.paired
+        margin = 0 if added.min() > -0.5 and added.sum() > 0.5 else np.log(MISTAKEN)
+        if _log_odds(one, 0.0, image) < margin:
+            return True
+    return False
+
+
+def _luck_of_places(explanations: Sequence[Explanation], best: Explanation) -> FloatArray:
+    """For each, the variance of its gap to the best that is due to which places are taken.
+
+    Three or more overlays that are about as precise show a regular structure. There, the points
+    that only the others pair were lucky, and the best has had as much luck.
+    """
+    gains = np.array([one.gain_a_pair for one in explanations])
+    is_alike = (gains > best.gain_a_pair / 2) & (best.gain_a_pair > 0)
+    if is_alike.sum() < 3:
+        return np.zeros(len(gains))
+    ever_paired = np.max([one.paired for one in compress(explanations, is_alike)], axis=0)
+    return np.asarray(is_alike * 2 * (1 + ever_paired @ (1 - best.paired)) * best.gain_a_pair**2)
+
+
+def _log_odds(one: Explanation, luck: float, best: Explanation) -> float:
     """The gap in evidence, judged against its own spread over the points.
 
     Two answers that share no pair share no noise, so part of their gap is luck (Vuong,
-    Econometrica 57, 1989). The logistic function is averaged over that luck (MacKay, 1992).
+    Econometrica 57, 1989).
     """
-    paired = best.chances.sum(axis=1)
-    both = one.chances.sum(axis=1) * paired + 1e-12
+    both = one.paired * best.paired + 1e-12
     differences = one.gains - best.gains
     variance = both @ (differences - np.average(differences, weights=both)) ** 2
     if best.chosen is None:
-        variance *= min(1 + paired.sum() / LUCKY_TOGETHER, MOST_SHARED_LUCK)
-    else:
-        # On a grid with gaps, how many gaps coincide is luck too, and is worth a few pairs.
-        count = len(best.chosen)
-        spare = min(0.75 * np.sqrt(min(best.chances.shape) - count), 0.05 * count)
-        variance += (spare * best.evidence / count) ** 2
+        variance *= min(1 + best.paired.sum() / LUCKY_TOGETHER, MOST_SHARED_LUCK)
     firm = one.firm - best.firm
-    return float((one.evidence - best.evidence - firm) / np.sqrt(1 + np.pi * variance / 8) + firm)
+    return tempered(one.evidence - best.evidence - firm, float(variance) + luck) + firm
 
 
 def _heed(one: Explanation, fixed: IntArray) -> float:
@@ -149,8 +194,13 @@ def _heed(one: Explanation, fixed: IntArray) -> float:
 
 def _competes(one: Explanation, other: Explanation) -> bool:
     """Parts that have moved apart each have a map, and both can be right."""
-    shared = (one.chances.sum(axis=axis) @ other.chances.sum(axis=axis) for axis in (0, 1))
-    return bool(max(shared) > 0.25 * min(one.chances.sum(), other.chances.sum()))
+    return max(_points_in_common(one, other)) > 0.25
+
+
+def _points_in_common(one: Explanation, other: Explanation) -> list[float]:
+    """In H and in G, as shares of the smaller explanation."""
+    fewest = max(min(one.paired.sum(), other.paired.sum()), 1e-9)
+    return [one.chances.sum(axis=axis) @ other.chances.sum(axis=axis) / fewest for axis in (0, 1)]
 
 
 def _agreement(one: Explanation, other: Explanation) -> float:

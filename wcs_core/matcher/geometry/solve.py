@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,51 +23,18 @@ from wcs_core.matcher.model.stop_reasons import (
     TIME_LIMIT,
     VERIFIED,
 )
-from wcs_core.matcher.solvers.base import Control, Solution
+from wcs_core.matcher.solvers.base import Solution
 from wcs_core.support.arrays import IntArray
 from wcs_core.support.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-# The entries of a full matrix of lengths, for which the solver costs about as much as geometry.
+# Limit: the entries of a full matrix of lengths, for which the solver costs as much as geometry.
 SOLVER_BUDGET = 40_000
-# Beyond its budget the solver is given the points of this many of geometry's best pairs, or of L.
+# Limit: beyond its budget the solver gets the points of this many of geometry's best pairs, or L.
 SHORTLISTED_PAIRS = 100
-
-
-class Route(NamedTuple):
-    """Who decides what. It follows from the values that were asked for, not from how they were.
-
-    Attributes:
-        solver_sizes: Positions are ignored or the size is the whole, so the solver chooses it.
-        geometry_answers: Nothing asks for F, so the verdict is the first result.
-        geometry_competes: The verdict's pairs are ranked with the solver's, by F.
-        shortlists: The solver may be kept to the points of the best pairs.
-    """
-
-    solver_sizes: bool
-    geometry_answers: bool
-    geometry_competes: bool
-    shortlists: bool
-
-
-def route_of(posed: PosedPoints, asked: Arguments) -> Route:
-    is_ours = asked.method.name == "search" and not posed.named_model
-    has_pictures, is_detected = isinstance(posed.cost, DescriptorCost), posed.lookalikes is not None
-    labels_alone = isinstance(posed.cost, PairCost) and asked.alpha == 0
-    is_whole = asked.method.part_in_whole and not is_detected
-    # Labels from descriptors are weighed in F alone.
-    reweighs = (has_pictures and asked.alpha is not None) or asked.options.get(
-        "label_weight", 1
-    ) != 1
-    loss = asked.options.get("loss") or ("squared" if asked.size else "fitted")
-    is_default = asked.size is None and loss == "fitted"
-    return Route(
-        solver_sizes=asked.size is None and (labels_alone or is_whole),
-        geometry_answers=is_ours and is_default and not (reweighs or labels_alone),
-        geometry_competes=is_ours and (is_default or loss == "squared"),
-        shortlists=is_ours or (is_detected and not posed.named_model),
-    )
+# Derived: pairs that a size forces on sets that have not beaten chance are at best an even bet.
+UNPROVEN = 0.5
 
 
 def solve_points(
@@ -77,43 +44,79 @@ def solve_points(
     names = names or (range(len(posed.g)), range(len(posed.h)))
     cost = posed.cost if isinstance(posed.cost, PairCost) else None
     asked = checked_arguments(*names, cost, size, **settings)
-    route = route_of(posed, asked)
-    logger.info("plan: %s", route)
-    # The solver must be left some of the time limit, if it is going to run.
-    control = asked.control if route.geometry_answers else asked.control.share(0.5)
-    # F cannot tell a mirror image, so with a size geometry must have an answer in its place.
-    related = asked.related or (not posed.mirror and (asked.size is not None or route.solver_sizes))
-    verdict, build = posed.judge(replace(asked, related=related, control=control))
+    asks_for_f = _asks_for_f(posed, asked)
+    logger.info("plan: %s", "the solver minimises a loss" if asks_for_f else "geometry answers")
+    # The solver, or a second look, must be left some of the time limit.
+    control = asked.control.share(0.5) if asks_for_f or asked.size else asked.control
+    verdict, build = posed.judge(replace(asked, control=control))
+    # F cannot tell a mirror image, so geometry must have an answer in its place.
+    must_pair = (asked.size or _solver_sizes(posed, asked)) and not (asks_for_f and posed.mirror)
+    if must_pair and not (len(verdict.pairs) or asked.related):
+        verdict, build = posed.judge(replace(asked, related=True, control=asked.control.share(0.5)))
+        verdict = replace(verdict, chances=UNPROVEN * verdict.chances)
     logger.info("geometry: %d pairs after %d guesses", len(verdict.pairs), verdict.steps)
+
     answers = Answers(posed, asked, verdict, build)
-    return Solved(
-        [answers.result(each) for each in _solutions(answers, route, control)], answers.terms
-    )
+    if _solver_sizes(posed, asked):
+        solutions = _unmirrored(answers, _by_solver(answers, None))
+    elif not (asked.size or len(verdict.pairs)):
+        reason = TIME_LIMIT if control.expired() else NOTHING_SIGNIFICANT
+        solutions = [Solution(asked.fixed, verdict.steps, reason)]
+    else:
+        solutions = ([] if asks_for_f else _likeliest(answers)) or _lowest(answers)
+    return Solved(list(map(answers.result, solutions)), answers.terms)
 
 
-def _solutions(answers: Answers, route: Route, judging: Control) -> list[Solution]:
-    asked, verdict = answers.asked, answers.verdict
-    if route.solver_sizes:
-        return _unmirrored(answers, _by_solver(answers, route, None))
-    if asked.size is None and not len(verdict.pairs):
-        reason = TIME_LIMIT if judging.expired() else NOTHING_SIGNIFICANT
-        return [Solution(asked.fixed, verdict.steps, reason)]
-    first = [_of_geometry(answers, answers.verified)] if route.geometry_answers else []
-    if len(first) == asked.k:
-        return first
+def _asks_for_f(posed: PosedPoints, asked: Arguments) -> bool:
+    """It follows from the values that were asked for, not from how they were."""
+    # Descriptors are weighed against positions in F alone.
+    reweighs = isinstance(posed.cost, DescriptorCost) and asked.alpha is not None
+    reweighs |= asked.options.get("label_weight", 1) != 1 or _by_labels_alone(posed, asked)
+    return not _is_default_model(posed, asked) or asked.loss != "fitted" or reweighs
 
+
+def _is_default_model(posed: PosedPoints, asked: Arguments) -> bool:
+    return asked.method.name == "search" and not posed.named_model
+
+
+def _by_labels_alone(posed: PosedPoints, asked: Arguments) -> bool:
+    return isinstance(posed.cost, PairCost) and asked.alpha == 0
+
+
+def _solver_sizes(posed: PosedPoints, asked: Arguments) -> bool:
+    """Positions are ignored or the size is the whole, so geometry does not choose it."""
+    is_whole = asked.method.part_in_whole and posed.lookalikes is None
+    return asked.size is None and (is_whole or _by_labels_alone(posed, asked))
+
+
+def _likeliest(answers: Answers) -> list[Solution]:
+    """There are none if geometry cannot fill the size, as with fewer than three points."""
+    asked = answers.asked
+    difference = min(asked.min_difference, asked.size or len(answers.verified))
+    proposals = answers.proposals(asked.size, asked.k, difference)
+    return _distinct([_of_geometry(answers, pairs) for pairs in proposals], difference, asked.k)
+
+
+def _lowest(answers: Answers) -> list[Solution]:
+    """The solver's matchings. Where F is that of lengths, geometry's compete with them."""
+    asked = answers.asked
     size = asked.size or len(answers.verified)
     if asked.size is None and answers.lookalikes is not None and asked.method.name != "search":
         size = min(size, max(SHORTLISTED_PAIRS, len(asked.fixed)))
-    difference, others = min(asked.min_difference, size), []
-    if route.geometry_competes:
-        proposals = answers.proposals(size, asked.k, difference)
-        others = [_of_geometry(answers, pairs) for pairs in proposals]
-    if not others or size**2 <= SOLVER_BUDGET:
-        others = _unmirrored(answers, _by_solver(answers, route, size)) + others
-    if route.geometry_competes:
-        others.sort(key=lambda solution: sum(answers.terms(solution.pairs)))
-    return _distinct(first + others, difference)[: asked.k]
+    difference, found = min(asked.min_difference, size), []
+    if competes := _geometry_competes(answers):
+        proposals = answers.proposals(size, asked.k, difference, by_f=True)
+        found = [_of_geometry(answers, pairs) for pairs in proposals]
+    if not found or size**2 <= SOLVER_BUDGET:
+        found = _unmirrored(answers, _by_solver(answers, size)) + found
+    if competes:
+        found.sort(key=lambda solution: sum(answers.terms(solution.pairs)))
+    return _distinct(found, difference, asked.k)
+
+
+def _geometry_competes(answers: Answers) -> bool:
+    is_squared = answers.asked.loss in ("fitted", "squared")
+    return is_squared and _is_default_model(answers.posed, answers.asked)
 
 
 def _of_geometry(answers: Answers, pairs: IntArray) -> Solution:
@@ -127,21 +130,21 @@ def _unmirrored(answers: Answers, solutions: list[Solution]) -> list[Solution]:
         return solutions
     kept = [one for one in solutions if not answers.is_mirrored(one.pairs)]
     size = len(solutions[0].pairs)
-    kept = kept or [_of_geometry(answers, pairs) for pairs in answers.proposals(size, 1, 1)]
+    kept = kept or [_of_geometry(answers, pairs) for pairs in answers.proposals(size, 1, 1, True)]
     if not kept:
         raise InputError(f"mirror is False, but only a mirror image was found with {size} pairs.")
     return kept
 
 
-def _by_solver(answers: Answers, route: Route, size: int | None) -> list[Solution]:
+def _by_solver(answers: Answers, size: int | None) -> list[Solution]:
     asked, graphs = answers.asked, answers.graphs
-    rows, columns = _points_to_solve(answers, route, size)
+    rows, columns = _points_to_solve(answers, size)
     logger.info("solver: on %d and %d points", len(rows), len(columns))
     g, h, cost = graphs.among(rows, columns)
     fixed = np.searchsorted(rows, asked.fixed[:, 0]), np.searchsorted(columns, asked.fixed[:, 1])
     options = {**(graphs.options if asked.method.name == "search" else {}), **asked.options}
     if size and asked.method.name == "search":
-        is_named = options.get("loss") and not route.geometry_competes
+        is_named = options.get("loss") and not _geometry_competes(answers)
         options["loss"] = options["loss"] if is_named else "squared"
     request = make_request(
         g,
@@ -171,19 +174,21 @@ def _by_solver(answers: Answers, route: Route, size: int | None) -> list[Solutio
     ]
 
 
-def _points_to_solve(answers: Answers, route: Route, size: int | None) -> tuple[IntArray, IntArray]:
-    is_dear = max(answers.asked.cost.shape) ** 2 > SOLVER_BUDGET and len(answers.verdict.pairs)
-    if size and route.shortlists and (is_dear or answers.lookalikes is not None):
+def _points_to_solve(answers: Answers, size: int | None) -> tuple[IntArray, IntArray]:
+    asked = answers.asked
+    is_large = max(asked.cost.shape) ** 2 > SOLVER_BUDGET and len(answers.verdict.pairs)
+    is_shortlisted = answers.lookalikes is not None or (is_large and asked.method.name == "search")
+    if size and is_shortlisted and not answers.posed.named_model:
         best = answers.ranked(max(size, SHORTLISTED_PAIRS))
         if len(best) >= size:
             return np.sort(best[:, 0]), np.sort(best[:, 1])
     return np.arange(len(answers.g)), np.arange(len(answers.h))
 
 
-def _distinct(solutions: list[Solution], difference: int) -> list[Solution]:
+def _distinct(solutions: list[Solution], difference: int, most: int) -> list[Solution]:
     kept: list[Solution] = []
     for one in solutions:
         new = (np.isin(codes(one.pairs), codes(other.pairs), invert=True).sum() for other in kept)
-        if all(count >= difference for count in new):
+        if len(kept) < most and all(count >= difference for count in new):
             kept.append(one)
     return kept

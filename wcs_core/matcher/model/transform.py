@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wcs_core.matcher.model.chart import Chart
 from wcs_core.support.arrays import FloatArray
 from wcs_core.support.errors import InputError
 
@@ -37,6 +38,9 @@ class Transform:
         residuals: For each row of the matching's ``pairs``, how far H's point lies from where
             the map puts G's, in H's units.
         bend: What a warp adds to its affine part; None for the other kinds.
+        chart_g: If G's points are longitudes and latitudes, what takes them to the flat
+            coordinates that `matrix` acts on. The map itself takes them as they were given.
+        chart_h: The same for H.
     """
 
     kind: str
@@ -45,16 +49,19 @@ class Transform:
     mirrored: bool
     residuals: FloatArray = field(default_factory=lambda: np.empty(0), repr=False)
     bend: Bend | None = field(default=None, repr=False)
+    chart_g: Chart | None = field(default=None, repr=False)
+    chart_h: Chart | None = field(default=None, repr=False)
 
     def __call__(self, points: ArrayLike) -> FloatArray:
         given = np.asarray(points, dtype=np.float64)
-        if given.shape[-1:] != (dimensions := len(self.matrix) - 1,):
+        if given.shape[-1:] != (dimensions := 2 if self.chart_g else len(self.matrix) - 1,):
             raise InputError(f"points must have shape (n, {dimensions}), not {given.shape}.")
+        given = self.chart_g.places(given) if self.chart_g else given
         lifted = given @ self.matrix[:, :-1].T + self.matrix[:, -1]
         moved = lifted[..., :-1] / lifted[..., -1:]
         if self.bend is not None:
             moved += bumps(given, self.bend.centres, self.bend.width) @ self.bend.weights
-        return np.asarray(moved)
+        return np.asarray(self.chart_h.angles(moved) if self.chart_h else moved)
 
     def as_dict(self) -> dict[str, Any]:
         """The attributes as plain numbers and lists, ready for JSON."""
@@ -68,4 +75,6 @@ class Transform:
             "mirrored": self.mirrored,
             "residuals": self.residuals.tolist(),
             "bend": bend,
+            "chart_g": self.chart_g and self.chart_g._asdict(),
+            "chart_h": self.chart_h and self.chart_h._asdict(),
         }

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from wcs_core.matcher.pose.read_graph import read_graph
 from wcs_core.matcher.read.coordinates import checked_points
+from wcs_core.matcher.read.libraries import frame_values, is_frame
 from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.sources import as_nodes, checked_choices, is_path
 from wcs_core.support.errors import InputError
@@ -35,15 +38,29 @@ def read_alike(
 
 
 def read_points(value: Any, title: str, label: Any = None) -> Nodes:
-    """An array of coordinates, a file of them, or a result of `read_graph`."""
+    """An array, frame or file of coordinates, or a result of `read_graph`."""
     if is_path(value):
         value = read_graph(value, format="points", label=label)
+    if is_frame(value):
+        from wcs_core.matcher.read.point_frames import frame_points
+
+        value = frame_points(value, title)
     if not isinstance(value, Nodes):
         points = checked_points(value, title)
         return Nodes("list of points", range(len(points)), points=points, source=title)
     if value.is_graph:
         raise InputError(f"{value.source} was read as: {value.kind}, which is for match.")
     return value
+
+
+def holds_points(value: Any) -> bool:
+    """Whether an array or frame can only be coordinates: narrow, and starting with fractions."""
+    shape: Any = getattr(value, "shape", ())
+    if len(shape) != 2 or not 2 <= shape[1] <= 3 < shape[0]:
+        return False
+    cells = frame_values(value) if is_frame(value) else value
+    is_real = isinstance(cells, np.ndarray) and cells.dtype.kind == "f"
+    return is_real and bool((cells[:, :2] % 1 > 0).any())
 
 
 def holds_values(label: Any) -> bool:

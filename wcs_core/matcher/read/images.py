@@ -23,6 +23,8 @@ _SUFFIXES = frozenset(
 # Naming the decoders keeps out those, like EPS, that hand the file to another program.
 _DECODERS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM")
 _DEEP_MODES = ("I", "F")
+# Tuned: a ground is dark if nine tenths of the pixels lie in this share of the range.
+_DARK_GROUND = 1 / 8
 
 
 def is_image(path: Path) -> bool:
@@ -102,11 +104,27 @@ def to_rgb(image: ArrayLike, name: str = "image") -> ByteArray:
     if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
         raise InputError(f"{name} has pixels that are NaN or infinite.")
     has_alpha = pixels.shape[2] in (2, 4)
-    colour = _to_eight_bits(pixels[..., :-1] if has_alpha else pixels)
+    colour = _to_eight_bits(_brightened(pixels[..., :-1] if has_alpha else pixels))
     if has_alpha:
         opacity = _to_eight_bits(pixels[..., -1:]).astype(np.uint16)
         colour = (255 - (255 - colour) * opacity // 255).astype(np.uint8)
     return np.ascontiguousarray(np.broadcast_to(colour, (*colour.shape[:2], 3)))
+
+
+def _brightened(pixels: NDArray[Any]) -> NDArray[Any]:
+    """Stretch a deep picture of a few lights on a dark ground, which 8 linear bits would lose.
+
+    The inverse hyperbolic sine keeps the ground linear (Lupton et al., PASP 116, 2004).
+    """
+    if pixels.dtype.itemsize == 1:
+        return pixels
+    low, high = np.quantile(pixels[::3, ::3].astype(np.float64), [0.01, 0.9])
+    span = float(pixels.max()) - low
+    if high - low >= _DARK_GROUND * span:
+        return pixels
+    softening = max(high - low, span / 2**16)
+    stretched = np.arcsinh((pixels.astype(np.float32) - np.float32(low)) / np.float32(softening))
+    return np.rint(stretched.clip(0) * (255 / np.arcsinh(span / softening))).astype(np.uint8)
 
 
 def _to_eight_bits(pixels: NDArray[Any]) -> ByteArray:

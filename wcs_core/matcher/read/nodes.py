@@ -56,6 +56,7 @@ class Nodes:
         names: The nodes' names, or row numbers from 0 where they have none.
         weights: The adjacency matrix. A graph that lists its `edges` has one once they are weighed.
         points: Coordinates. A graph's are only used for drawing.
+        longitude_column: If the points are directions on a sphere, which coordinate goes round.
         source: The file or the argument, for messages.
         columns: The nodes' attributes.
         table: Once the edges are weighed, those that `weights` cannot tell apart.
@@ -83,6 +84,7 @@ class Nodes:
     left_out: Sequence[str] = ()
     choices: Choices = field(default_factory=Choices)
     is_file: bool = False
+    longitude_column: int | None = None
 
     @property
     def is_graph(self) -> bool:

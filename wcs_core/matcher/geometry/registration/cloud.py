@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import gammaln
 
+from wcs_core.matcher.geometry.registration.curves import thicknesses
 from wcs_core.support.arrays import FloatArray, IntArray
 
 NEIGHBOURS = 12
@@ -26,12 +27,14 @@ class Cloud:
     def __init__(self, points: FloatArray) -> None:
         self.points = points
         self.tree = KDTree(points)
-        places, place_of, copies = np.unique(
-            points, axis=0, return_inverse=True, return_counts=True
+        places, first, place_of, copies = np.unique(
+            points, axis=0, return_index=True, return_inverse=True, return_counts=True
         )
+        self.distinct: IntArray = np.sort(first)
         self.most_copies = int(copies.max())
         self._crowd = min(NEIGHBOURS + 1, len(places))
-        distances, near = KDTree(places).query(places, self._crowd)
+        tree = KDTree(places)
+        distances, near = tree.query(places, self._crowd)
         self.gap = float(np.median(distances[:, 1]))
         # 1 on a lattice, and about 0.15 for points that are scattered at random.
         self.evenness = float(np.quantile(distances[:, 1], 0.1) / self.gap) ** points.shape[1]
@@ -42,15 +45,23 @@ class Cloud:
         spreads = np.linalg.eigvalsh(around.transpose(0, 2, 1) @ around) / (self._crowd - 1)
         if len(places) <= points.shape[1]:  # three points in space cannot help being flat
             spreads[:, 0] = spreads[:, 1]
-        self._spreads = np.maximum(spreads, 0)[place_of]
+        self._flat_spreads, self._places, self._place_of = spreads, tree, place_of
 
     def __len__(self) -> int:
         return len(self.points)
 
+    @cached_property
+    def _spreads(self) -> FloatArray:
+        bounds = thicknesses(self._places.data, self._places)
+        return np.asarray(np.minimum(self._flat_spreads, bounds).clip(0)[self._place_of])
+
+    def among(self, rows: IntArray) -> "Cloud":
+        return self if len(rows) == len(self) else Cloud(self.points[rows])
+
     def log_density(self, rows: IntArray, variance: FloatArray | float) -> FloatArray:
         """Points per unit volume near these rows, once blurred by noise of this variance.
 
-        Each axis of a neighbourhood has its own width, so that landing on the same line or
+        Each axis of a neighbourhood has its own width, so that landing on the same curve or
         surface as all the other points earns nothing.
         """
         widths = FILLED * self._spreads[rows] + 2 * np.pi * variance

@@ -13,41 +13,42 @@ from wcs_core.matcher.geometry.registration.poses import (
     places_through,
     soft_fits,
 )
+from wcs_core.matcher.geometry.registration.search import AMPLE_EVIDENCE
 from wcs_core.matcher.geometry.registration.soft import SoftFit, SoftScene
-from wcs_core.matcher.geometry.rivals import MARGIN, MIRROR_CHARGE, Explanation, plainness, tabled
+from wcs_core.matcher.geometry.rivals import (
+    MARGIN,
+    MIRROR_CHARGE,
+    Explanation,
+    plainness,
+    tabled,
+)
 from wcs_core.matcher.solvers.base import Control
 from wcs_core.support.arrays import FloatArray
 
-# Evidence, in nats, that is reported, and that ends the search.
-LEAST_EVIDENCE, AMPLE_EVIDENCE = 3.5, 25.0
-# A soft fit, or the fixed pairs alone, are a second try at beating chance, and must show more.
+# Tuned: a soft fit, or the fixed pairs alone, are a second try at chance, and must show more.
 LEAST_SECOND_EVIDENCE = 5.0
-# With noise below this share of the gap between points, a soft pairing has nothing to add.
+# Tuned: with noise below this share of the gap between points, a soft pairing has nothing to add.
 SHARP = 0.07
-# On a grid, the nats that an overlay pays for each gap between the centroids, up to two.
-OFFSET_CHARGE = 3.0
+# Limits: the overlays that are softened, and the points for which every whole pose is tried.
 SOFTENED_OVERLAYS, FEW_POINTS = 8, 60
 
 
 def explanations(
-    scene: Scene, overlays: list[Overlay], hunch: Overlay | None, related: bool, control: Control
+    scene: Scene,
+    overlays: list[Overlay],
+    runner_up: Overlay | None,
+    related: bool,
+    control: Control,
 ) -> list[Explanation]:
     """One for each overlay, in their order, and then the soft fits that may be reported."""
-    grown = [_of_overlay(scene, one) for one in overlays]
+    grown = [of_overlay(scene, one) for one in overlays]
     if related:
         grown = [_with_displaced(scene, *each) for each in zip(overlays, grown, strict=True)]
     is_ample = bool(overlays) and overlays[0].evidence > AMPLE_EVIDENCE
-    if is_ample:
-        offsets = np.array([_offset(scene, one) for one in overlays])
-        charges = OFFSET_CHARGE * (offsets - offsets.min())
-        grown = [
-            one._replace(preference=one.preference - charge)
-            for one, charge in zip(grown, charges, strict=True)
-        ]
     if is_ample and overlays[0].fit.variance < (SHARP * scene.h.gap) ** 2:
         return grown
-    guides = overlays[:SOFTENED_OVERLAYS] or ([hunch] if hunch else [])
-    # Whole poses are dear, and among many points they seldom beat chance unless an overlay has.
+    guides = overlays[:SOFTENED_OVERLAYS] or ([runner_up] if runner_up else [])
+    # Whole poses are slow, and among many points they seldom beat chance unless an overlay has.
     size = max(len(scene.g), len(scene.h))
     tries_poses = related or size <= (SAMPLED if overlays else FEW_POINTS)
     soft, fits = _soft_fits(scene, guides, tries_poses, related, control)
@@ -114,11 +115,6 @@ def _less_twins(h: Cloud, explanation: Explanation, fit: SoftFit) -> Explanation
     return explanation._replace(evidence=explanation.evidence - repeated)
 
 
-def _offset(scene: Scene, overlay: Overlay) -> float:
-    miss = overlay.fit.transform(scene.g.points.mean(axis=0)) - scene.h.points.mean(axis=0)
-    return float(min(np.rint(np.linalg.norm(miss) / scene.h.gap), 2))
-
-
 def _zoom(linear: FloatArray) -> float:
     return float(abs(np.linalg.det(linear)) ** (1 / len(linear)))
 
@@ -132,9 +128,10 @@ def _of_soft_fit(scene: Scene, fit: SoftFit) -> Explanation:
     return Explanation(chances, fit.gains, fit.evidence, preference, mirrored, firm)
 
 
-def _of_overlay(scene: Scene, overlay: Overlay) -> Explanation:
+def of_overlay(scene: Scene, overlay: Overlay) -> Explanation:
     g, h, transform = scene.g.points, scene.h.points, overlay.fit.transform
-    candidates, _ = scene.candidates(overlay.fit, overlay.pairs, np.arange(len(g)))
+    rows = np.delete(np.arange(len(g)), overlay.barred)
+    candidates, _ = scene.candidates(overlay.fit, overlay.pairs, rows)
     chances = candidates.chances()
     gains = np.bincount(candidates.pairs[:, 0], chances * candidates.log_odds, len(g))
     turn = similarity(g[overlay.pairs[:, 0]], h[overlay.pairs[:, 1]], mirror=transform.mirrored)
@@ -147,4 +144,5 @@ def _of_overlay(scene: Scene, overlay: Overlay) -> Explanation:
         transform.mirrored,
         by_labels * scene.labels.are_exact,
         candidates.pairs[candidates.likeliest()],
+        transform=transform,
     )

@@ -1,7 +1,7 @@
 """Grow a guess outwards into a full overlay, and weigh it against chance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +36,15 @@ FEW, GROWING_LOG_ODDS = 8, 1.5
 
 
 class Overlay(NamedTuple):
-    """Pairs, their map, and the log of their Bayes factor against unrelated sets."""
+    """Pairs, their map, and the log of their Bayes factor against unrelated sets.
+
+    `barred` are the rows of G that are known to move in another way.
+    """
 
     pairs: IntArray
     fit: Fit
     evidence: float
+    barred: IntArray = np.empty(0, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,13 @@ class Scene:
     labels: LabelOdds
     scale: float | None
     mirror: bool
+
+    def among(self, rows: IntArray, columns: IntArray) -> "Scene":
+        """The same for some of the points, renumbered. Both lists are in rising order."""
+        if (len(rows), len(columns)) == (len(self.g), len(self.h)):
+            return self
+        g, h = self.g.among(rows), self.h.among(columns)
+        return replace(self, g=g, h=h, labels=self.labels.among(rows, columns))
 
     def grow(self, seed: Seed) -> Overlay | None:
         """Take in ever more of the seed's surroundings, so that no map is trusted far afield."""
@@ -99,16 +110,17 @@ class Scene:
 
     def settled(self, overlay: Overlay) -> Overlay:
         """Pair and refit in turn, with and without drift, for as long as the evidence rises."""
-        best, idle = overlay, 0
+        best, idle, unchanged = overlay, 0, 0
         for turn in range(SETTLING_ROUNDS):
             rows, drifts = np.arange(len(self.g)), DRIFTS if turn % 2 else ()
             candidates, _ = self.candidates(overlay.fit, overlay.pairs, rows, drifts)
             pairs = candidates.pairs[candidates.likeliest()]
-            if not np.array_equal(np.sort(codes(pairs)), np.sort(codes(overlay.pairs))):
-                overlay = self.fitted(pairs) or best
+            is_same = np.array_equal(np.sort(codes(pairs)), np.sort(codes(overlay.pairs)))
+            unchanged = unchanged + 1 if is_same else 0
+            overlay = overlay if is_same else self.fitted(pairs) or best
             idle = 0 if overlay.evidence > best.evidence else idle + 1
             best = max(best, overlay, key=lambda one: one.evidence)
-            if idle == IDLE_ROUNDS:
+            if idle == IDLE_ROUNDS or unchanged == 2:
                 break
         return best
 

@@ -51,6 +51,8 @@ class LabelOdds:
 
     def log_ratios(self, pairs: IntArray, trusted: IntArray) -> FloatArray:
         """For each of `pairs`, under the weight that suits the `trusted` ones best."""
+        if self.cost.table.shape == (1, 1) and np.isfinite(self.cost.table).all():
+            return self._with_fixed(pairs, np.zeros(len(pairs)))
         choice = self._by_weight(trusted).sum(axis=0).argmax()
         return self._with_fixed(pairs, self._by_weight(pairs)[:, choice])
 

@@ -1,8 +1,7 @@
-"""Find the overlay of two point sets that has the most evidence, if any beats chance."""
+"""Find the way to lay one point set on another that has the most evidence, if any beats chance."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -10,41 +9,54 @@ from scipy.special import expit
 from wcs_core.matcher.geometry.pairing import codes
 from wcs_core.matcher.geometry.registration.cloud import Cloud
 from wcs_core.matcher.geometry.registration.explanations import (
-    AMPLE_EVIDENCE,
-    LEAST_EVIDENCE,
     LEAST_SECOND_EVIDENCE,
     explanations,
+    of_overlay,
 )
 from wcs_core.matcher.geometry.registration.fixed_pairs import fixed_overlay
 from wcs_core.matcher.geometry.registration.growth import Overlay, Scene
 from wcs_core.matcher.geometry.registration.labels import LabelOdds
-from wcs_core.matcher.geometry.registration.seeds import (
-    Round,
-    Seed,
-    local_seeds,
-    rim_seeds,
-    seeds_through,
-    unturned_seed,
+from wcs_core.matcher.geometry.registration.lattice import Lattice, lattice_of
+from wcs_core.matcher.geometry.registration.motions import by_motion, with_copies
+from wcs_core.matcher.geometry.registration.placements import placements
+from wcs_core.matcher.geometry.registration.search import AMPLE_EVIDENCE, FIRST_ROUNDS, Search
+from wcs_core.matcher.geometry.registration.symmetries import with_symmetric
+from wcs_core.matcher.geometry.rivals import (
+    MISTAKEN,
+    Explanation,
+    is_part_of_mirror_image,
+    weighed,
 )
-from wcs_core.matcher.geometry.rivals import Explanation, weighed
-from wcs_core.matcher.geometry.verdict import Verdict
+from wcs_core.matcher.geometry.verdict import Rival, Verdict
 from wcs_core.matcher.solvers.base import Control
-from wcs_core.support.arrays import FloatArray, IntArray
+from wcs_core.support.arrays import FloatArray
 
-SEED_ROUNDS = (
-    Round(3_000, 110_000, 3, neighbours_g=5),
-    Round(15_000, 250_000, 6, neighbours_g=8),
-    Round(25_000, 200_000, 4, neighbours_g=6, affine=True),
-    Round(30_000, 600_000, 10),
-    Round(30_000, 150_000, 24, neighbours_g=6),
-)
-# In each round: the seeds that are looked at, and those of them that may fail.
-LOOKED_AT, FAILURES = 400, 10
-MANY_OVERLAYS = 10
-# The rounds that always run: what is known, the rim, and the cheapest of the others.
-FIRST_ROUNDS = 3
-# With noise over this share of the gap, fixed pairs show that the sets are related, but not how.
+# Tuned: with noise over this share of the gap, fixed pairs show that sets are related, but not how.
 LOOSE = 0.25
+
+ON_A_LATTICE = (
+    "Both sets lie on a lattice, so they fit in many ways, and neither their outlines nor their "
+    "gaps single one out. Labels or fixed pairs would."
+)
+A_MIRROR_IMAGE = "H fits the mirror image of G, and a rotation fits only a flat or symmetric part."
+
+
+class _Findings(NamedTuple):
+    """What there is to weigh.
+
+    Attributes:
+        belief: The chance that any of the explanations is right.
+        mirror_images: The explanations that the caller forbids.
+        other_motions: Groups of points that none of the explanations is about.
+        unmatched: The verdict if there are no explanations.
+    """
+
+    explanations: list[Explanation]
+    belief: float
+    is_related: bool
+    mirror_images: list[Explanation]
+    other_motions: list[Overlay]
+    unmatched: Verdict
 
 
 def register(
@@ -55,44 +67,119 @@ def register(
     mirror: bool,
     related: bool,
     control: Control,
+    wanted: int = 1,
 ) -> Verdict:
-    """Pair the points under the simplest map that explains them. `scale` is H's over G's."""
-    rows, columns = (np.sort(np.unique(points, axis=0, return_index=True)[1]) for points in (g, h))
-    if min(len(rows), len(columns)) < 3:
+    """Pair the points under the simplest map that explains them.
+
+    `scale` is H's over G's, and `wanted` is how many different answers the caller asks for.
+    """
+    if min(len(np.unique(points, axis=0)) for points in (g, h)) < 3:
         return Verdict()
     scene = Scene(Cloud(g), Cloud(h), labels, scale, mirror)
-    given = fixed_overlay(scene)
-    if given and given.evidence < LEAST_SECOND_EVIDENCE:
-        given = None
-    if given and given.fit.variance > (LOOSE * scene.h.gap) ** 2:
-        given, related = None, True
-    search = _Search(scene, rows, columns, control.share(0.5) if related else control)
-    overlays = search.run(FIRST_ROUNDS)
-    found = explanations(scene, overlays, search.hunch, related, control) if related else []
-    if not (search.record > AMPLE_EVIDENCE or _stands_out(found) or search.control.expired()):
-        before, overlays = overlays, search.run()
-        found = [] if before or overlays else found
-    if given and not overlays:  # they are too few or too scattered for a seed to grow from
-        overlays, found = [scene.settled(given)], []
-    found = found or explanations(scene, overlays, search.hunch, related, control)
-    steps, hunch = search.steps, search.hunch
-    if not found:
-        return Verdict(steps=steps, scale=hunch and hunch.fit.transform.scale)
-    belief = 1.0 if related else expit(max(one.evidence for one in found) - 1)
-    verdict, leader = weighed(found, labels.fixed, belief)
-    if leader < len(overlays):
-        followed: Overlay | None = overlays[leader]
-    else:
-        followed = replace(scene, mirror=found[leader].mirrored).fitted(verdict.pairs)
-    transform = followed.fit.transform if followed else None
-    is_untested = related and leader >= len(overlays)
+    findings = _on_lattices(scene, related) or _by_search(scene, related, control, wanted)
+    if not findings.explanations:
+        return findings.unmatched
+
+    verdict, index = weighed(findings.explanations, labels.fixed, findings.belief)
+    leader = findings.explanations[index]
+    if is_part_of_mirror_image(leader, findings.mirror_images):
+        if not findings.is_related:
+            return replace(findings.unmatched, remark=A_MIRROR_IMAGE)
+        verdict = replace(verdict, chances=MISTAKEN * verdict.chances, remark=A_MIRROR_IMAGE)
+    fitted = (
+        None if leader.transform else replace(scene, mirror=leader.mirrored).fitted(verdict.pairs)
+    )
+    transform = fitted.fit.transform if fitted else leader.transform
     return replace(
-        verdict,
+        _with_motions(scene, verdict, findings.other_motions),
         transform=transform,
-        is_untested=is_untested,
-        steps=steps,
+        is_untested=leader.related,
+        steps=findings.unmatched.steps,
         scale=transform.scale if transform else None,
     )
+
+
+def _on_lattices(scene: Scene, related: bool) -> _Findings | None:
+    """If both sets lie on lattices, every way to lay them together is known without a search."""
+    g: Lattice | None = lattice_of(scene.g)
+    h = g and lattice_of(scene.h)
+    if not (g and h and len(g.basis) == len(h.basis)):
+        return None
+    ways, evidence = placements(scene, g, h)
+    if not ways:
+        return None
+    allowed = [one for one in ways if scene.mirror or not one.mirrored]
+    allowed = [one._replace(related=evidence <= 0) for one in allowed if related or evidence > 0]
+    if allowed:
+        leader = weighed(allowed, scene.labels.fixed, 1.0)[1]
+        allowed[leader] = _refined(scene, allowed[leader])
+    return _Findings(
+        allowed,
+        1.0 if related else expit(evidence),
+        related,
+        [one for one in ways if one.mirrored and not scene.mirror],
+        [],
+        Verdict(steps=len(ways), remark=ON_A_LATTICE),
+    )
+
+
+def _refined(scene: Scene, way: Explanation) -> Explanation:
+    """With its map, which also pairs the points that lie too far from their sites."""
+    if not (overlay := scene.fitted(way.pairs())):
+        return way
+    fitted = of_overlay(scene, overlay)
+    return way._replace(chances=fitted.chances, chosen=fitted.chosen, transform=fitted.transform)
+
+
+def _by_search(scene: Scene, said_related: bool, control: Control, wanted: int) -> _Findings:
+    given, is_loose = _of_fixed_pairs(scene)
+    related = said_related or is_loose
+    search = Search(scene, control.share(0.5) if related else control)
+    grown, early = _grown(search, scene, related, control)
+    if given and not grown:  # they are too few or too scattered for a seed to grow from
+        overlays, others = [scene.settled(given)], list[Overlay]()
+    elif grown and not early:
+        every = with_copies(scene, with_symmetric(scene, grown), wanted, search.control)
+        overlays, others = by_motion(scene, every, search.control)
+    else:
+        overlays, others = grown, []
+    is_current = early and overlays is grown
+    found = (
+        early if is_current else explanations(scene, overlays, search.runner_up, related, control)
+    )
+    mirrored = replace(scene, mirror=True)
+    return _Findings(
+        found,
+        1.0 if related else expit(max([-np.inf, *(one.evidence for one in found)]) - 1),
+        related,
+        [of_overlay(mirrored, one) for one in search.mirror_images()] if found else [],
+        others,
+        Verdict(
+            steps=search.steps, scale=search.runner_up and search.runner_up.fit.transform.scale
+        ),
+    )
+
+
+def _of_fixed_pairs(scene: Scene) -> tuple[Overlay | None, bool]:
+    """Their overlay if it beats chance and is precise, and whether it does so but is loose."""
+    given = fixed_overlay(scene)
+    if not given or given.evidence < LEAST_SECOND_EVIDENCE:
+        return None, False
+    return (None, True) if given.fit.variance > (LOOSE * scene.h.gap) ** 2 else (given, False)
+
+
+def _grown(
+    search: Search, scene: Scene, related: bool, control: Control
+) -> tuple[list[Overlay], list[Explanation]]:
+    """The overlays; and their explanations, if those had to be made to know when to stop."""
+    first = search.run(FIRST_ROUNDS)
+    if search.record > AMPLE_EVIDENCE:
+        return first, []
+    early = explanations(scene, first, search.runner_up, related, control) if related else []
+    if _stands_out(early) or search.control.expired():
+        return first, early
+    later = search.run()
+    return later, [] if later else early
 
 
 def _stands_out(found: list[Explanation]) -> bool:
@@ -103,115 +190,31 @@ def _stands_out(found: list[Explanation]) -> bool:
     return bool(np.ptp([one.evidence for one in found]) > margin)
 
 
-class _Search:
-    """Grows seeds among the distinct points, which are these rows and columns of the scene.
-
-    Attributes:
-        record: The most evidence of a significant overlay.
-        hunch: The best overlay short of significance, for its map alone.
-        steps: How many seeds have been grown.
-    """
-
-    def __init__(self, scene: Scene, rows: IntArray, columns: IntArray, control: Control) -> None:
-        if (len(rows), len(columns)) != (len(scene.g), len(scene.h)):
-            g, h = Cloud(scene.g.points[rows]), Cloud(scene.h.points[columns])
-            scene = replace(scene, g=g, h=h, labels=scene.labels.among(rows, columns))
-        self.scene, self.rows, self.columns, self.control = scene, rows, columns, control
-        self._rounds = enumerate(_rounds(scene, np.random.default_rng(control.seed)))
-        self._found: list[Overlay] = []
-        self.hunch: Overlay | None = None
-        self.steps, self.record = 0, -np.inf
-
-    def run(self, rounds: int | None = None) -> list[Overlay]:
-        """The distinct overlays after this many more rounds, or once the evidence is ample."""
-        for number, seeds in islice(self._rounds, rounds):
-            self._try(seeds)
-            self.control.report((number + 1) / (len(SEED_ROUNDS) + 2))
-            if self.control.expired() or (rounds is None and self.record > AMPLE_EVIDENCE):
-                break
-        return [
-            one._replace(
-                pairs=np.column_stack([self.rows[one.pairs[:, 0]], self.columns[one.pairs[:, 1]]])
-            )
-            for one in self._found
-        ]
-
-    def _try(self, seeds: Iterator[Seed]) -> None:
-        failures, top_score = 0, 0.0
-        tried: set[tuple[frozenset[int], bool]] = set()
-        for seed in islice(seeds, LOOKED_AT):
-            top_score = max(top_score, seed.score)
-            # Once there is an answer, only a seed of the first rank can lead to its equal.
-            outclassed = self.record > AMPLE_EVIDENCE and seed.score < max(
-                0.6 * top_score, AMPLE_EVIDENCE / 2
-            )
-            if outclassed or failures >= FAILURES or (self.steps and self.control.expired()):
-                break
-            mirrored = bool(np.linalg.det(seed.linear) < 0)
-            guess = frozenset(codes(seed.pairs).tolist()), mirrored
-            is_known = guess in tried or any(
-                _shared(seed.pairs, mirrored, one) > 0.6 for one in self._found
-            )
-            if is_known or (mirrored and not self.scene.mirror):
-                continue
-            tried.add(guess)
-            self.steps += 1
-            overlay = self.scene.grow(seed)
-            failures += overlay is None or overlay.evidence < max(LEAST_EVIDENCE, 0.8 * self.record)
-            if overlay and overlay.evidence > LEAST_EVIDENCE:
-                self._found = _with(self._found, overlay)
-                self.record = self._found[0].evidence
-                failures += len(self._found) >= MANY_OVERLAYS
-            elif overlay and (self.hunch is None or overlay.evidence > self.hunch.evidence):
-                self.hunch = overlay
-
-
-def _rounds(scene: Scene, rng: np.random.Generator) -> Iterator[Iterator[Seed]]:
-    yield _known_seeds(scene)
-    # Figures come from the smaller set, since more of its neighbours have partners.
-    swapped = len(scene.g) > len(scene.h)
-    g, h = (scene.h, scene.g) if swapped else (scene.g, scene.h)
-    scale = 1 / scene.scale if swapped and scene.scale else scene.scale
-    for plan in (None, *SEED_ROUNDS):
-        seeds = local_seeds(g, h, scale, plan, rng) if plan else rim_seeds(g, h, scale)
-        yield map(_reversed, seeds) if swapped else seeds
-
-
-def _known_seeds(scene: Scene) -> Iterator[Seed]:
-    """Guesses that the sets lie alike, or that fixed pairs or telling labels are right."""
-    yield unturned_seed(scene.g, scene.h, scene.scale)
-    cost, fixed = scene.labels.cost, scene.labels.fixed
-    lone_g, lone_h = (
-        np.flatnonzero(np.bincount(c)[c] == 1) for c in (cost.classes_g, cost.classes_h)
+def _with_motions(scene: Scene, verdict: Verdict, motions: list[Overlay]) -> Verdict:
+    """Other motions take no confidence from the verdict's, since all can be right."""
+    if not motions:
+        return verdict
+    found = [of_overlay(scene, one) for one in motions]
+    tables = [one.chances.tocoo() for one in found]
+    candidates = np.vstack([*(np.column_stack(t.coords) for t in tables), verdict.candidates])
+    chances = np.concatenate([*(table.data for table in tables), verdict.chances])
+    kept = np.unique(codes(candidates), return_index=True)[1]
+    return replace(
+        verdict,
+        candidates=candidates[kept],
+        chances=chances[kept],
+        rivals=(*(Rival(one.pairs(), one.transform) for one in found), *verdict.rivals),
+        remark=_on_motions(scene, motions),
     )
-    known = fixed
-    if len(lone_g) and len(lone_h):
-        lone_g = lone_g[:: len(lone_g) // 200 + 1]
-        cheapest = lone_h[cost[lone_g[:, None], lone_h].argmin(axis=1)]
-        pairs = np.column_stack([lone_g, cheapest])
-        ratios = scene.labels.log_ratios(pairs, pairs)
-        known = np.vstack([fixed, pairs[np.argsort(-ratios)][: (ratios > 1).sum()]])
-    known = known[np.sort(np.unique(known[:, 0], return_index=True)[1])]
-    for first in range(0, min(len(known) - 1, 16), 2):
-        yield from seeds_through(scene.g, scene.h, known[first : first + 4])
 
 
-def _reversed(seed: Seed) -> Seed:
-    zoom = abs(np.linalg.det(seed.linear)) ** (1 / len(seed.linear))
-    inverse = np.asarray(np.linalg.inv(seed.linear), dtype=np.float64)
-    return Seed(seed.pairs[:, ::-1], inverse, seed.side * zoom, seed.noise / zoom, seed.score)
-
-
-def _shared(pairs: IntArray, mirrored: bool, overlay: Overlay) -> float:
-    """A mirror image is another answer, however many pairs lie on the mirror."""
-    share = float(np.isin(codes(pairs), codes(overlay.pairs)).mean())
-    return share if mirrored == overlay.fit.transform.mirrored else 0.0
-
-
-def _with(found: list[Overlay], overlay: Overlay) -> list[Overlay]:
-    """The best distinct overlays, best first."""
-    kept: list[Overlay] = []
-    for one in sorted([*found, overlay], key=lambda one: -one.evidence):
-        if all(_shared(one.pairs, one.fit.transform.mirrored, better) < 0.5 for better in kept):
-            kept.append(one)
-    return kept
+def _on_motions(scene: Scene, motions: list[Overlay]) -> str:
+    rows, columns = motions[0].pairs.T
+    moves = np.linalg.norm(scene.h.points[columns] - scene.g.points[rows], axis=1)
+    stays = np.median(moves) ** 2 <= 9 * motions[0].fit.variance
+    return (
+        f"The points move in {len(motions) + 1} ways, and these pairs are the largest group. In a "
+        f"rival group, another {len(rows):,} points "
+        f"{'stay where they are' if stays else 'follow a map of their own'}. "
+        f"--top {len(motions) + 1} gives each group with its map."
+    )

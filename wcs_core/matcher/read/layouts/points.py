@@ -11,6 +11,7 @@ from wcs_core.matcher.read.nodes import Nodes
 from wcs_core.matcher.read.tables import column_choice as choose
 from wcs_core.matcher.read.tables.numbers import is_name, is_number, is_numbering, mostly_names
 from wcs_core.matcher.read.tables.table import Row, Table, column_key, role_columns
+from wcs_core.support.arrays import FloatArray
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +23,15 @@ POINT_ROLES = {
     "name": ("name", "id", "node", "point", "landmark", "nodeid", "pointid", "label"),
 }
 _PLANE_MARKS = ("x y z", "east north up", "easting northing", "col row", "column row")
-_SPHERE_MARKS = ("lon lat", "lng lat", "long lat", "longitude latitude", "ra dec", "alpha delta")
+_SPHERE_MARKS = (
+    "lon lat",
+    "lng lat",
+    "long lat",
+    "longitude latitude",
+    "ra dec",
+    "ra de",
+    "alpha delta",
+)
 # Source Extractor and photutils give several positions of one object; these are best first.
 _POSITIONS = ("winimage", "image", "fit", "centroid", "center", "centre", "peak", "0")
 _NOT_POSITIONS = re.compile(r"err|sigma|std|min|max|size|fwhm|vel|^v$|^n$|^pm|normal|feret")
@@ -94,13 +103,24 @@ def read_point_list(table: Table, options: ReadOptions) -> Nodes:
     )
     labels = [choose.find_column(header, label) for label in options.labels if header]
     choose.note_unused(table, header, [*axes, name, *labels])
+    longitude = None if header is None else longitude_column(header, axes, points)
     return Nodes(
-        f"list of {len(axes)}-D points",
+        f"list of {len(axes)}-D points" if longitude is None else "list of points on a sphere",
         names,
         points=points,
         columns=table_columns(table, header),
         takes=["columns", "names"],
+        longitude_column=longitude,
     )
+
+
+def longitude_column(header: Row, axes: list[int], points: FloatArray) -> int | None:
+    """Which of two coordinates is a longitude, if they are named as degrees and can be."""
+    for marks in _SPHERE_MARKS:
+        for angles in choose.siblings(header, marks.split()).values():
+            if sorted(angles) == sorted(axes) and abs(points[:, axes.index(angles[1])]).max() <= 90:
+                return axes.index(angles[0])
+    return None
 
 
 def _without_subheaders(table: Table, axis: int) -> Table:
@@ -133,8 +153,6 @@ def _axes(table: Table, header: Row, choices: list[list[int]] | None) -> list[in
     axes = choices[0]
     if [column_key(header.cells[axis])[:1] for axis in axes] != list("xyz")[: len(axes)]:
         choose.note_choice(table, header, axes, f"{', '.join('xyz'[: len(axes)])} are")
-    if any(axes in choose.siblings(header, marks.split()).values() for marks in _SPHERE_MARKS):
-        logger.warning("%s: angles are taken as a plane; project a wide area first.", table.path)
     return axes
 
 
