@@ -327,14 +327,14 @@ studies:
   overlap:
     families: [generated, real]
     methods: [search, faq, acdc, pot, rrwm]
-    max_nodes: {faq: 1000, acdc: 300, pot: 100, rrwm: 30}
+    max_nodes: {faq: 1000, acdc: 300, pot: 30, rrwm: 30}
     variants:
       default: {}
       related: {methods: [search], options: {search: {related: true}}}
     scenarios:
-      small: {factors: {nodes: [8, 15, 30, 100]}, cells: 40}
+      small: {factors: {nodes: [8, 15, 30, 100]}, cells: 32}
       medium: {factors: {nodes: [300]}, cells: 10}
-      large: {factors: {nodes: [1000, 3000]}, cells: 2}
+      large: {factors: {nodes: [1000, 2000]}, cells: 2}
 
 # The exact and the fast linear step against a general LP solver, which is what the paper ran.
 linear_steps:

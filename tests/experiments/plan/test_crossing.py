@@ -66,7 +66,7 @@ def test_settings_are_chosen_on_other_instances_than_those_reported():
     trials = list(tuning_plan(config, "trials", data_sets))
     # Width 3 has the best single run, but its other one failed.
     merits = {
-        spec.to_json(): spec.options["width"] / 4
+        spec.task(): spec.options["width"] / 4
         for _, spec in trials
         if (spec.options["width"], spec.instance.run) != (3, -1)
     }

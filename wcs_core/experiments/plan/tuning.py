@@ -14,13 +14,13 @@ def best_options(
 ) -> dict[str, dict[str, Config]]:
     """By series and method, the options whose trials have the most merit; of equals, the first.
 
-    `merits` goes by a trial's spec. One that is missing has failed, and earns nothing.
+    `merits` goes by `TrialSpec.task`. One that is missing has failed, and earns nothing.
     """
     totals: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
     spelt: dict[str, Config] = {}
     for series, spec in trials:
         spelt[name := canonical(spec.options)] = spec.options
-        totals[series.key, spec.method][name] += merits.get(spec.to_json(), 0.0)
+        totals[series.key, spec.method][name] += merits.get(spec.task(), 0.0)
     chosen: dict[str, dict[str, Config]] = defaultdict(dict)
     for (key, method), tried in totals.items():
         chosen[key][method] = spelt[max(tried, key=tried.__getitem__)]

@@ -66,6 +66,7 @@ def sweep(step: Step) -> None:
     from wcs_core.experiments.steps.data_sets import data_sets_for
     from wcs_core.experiments.sweep.borrowed import Borrowed
     from wcs_core.experiments.sweep.driver import run_sweep
+    from wcs_core.experiments.trials.spec import TrialSpec
 
     config, study = step.config, step.outputs[0].stem
     # Whichever study starts first checks the data of all, so that a gap costs no trial.
@@ -95,7 +96,8 @@ def sweep(step: Step) -> None:
         run(lambda: available(spec for _, spec in trying()), output=tried, config=step.science)
         rows = read_table(tried)[0].dropna(subset="accuracy")
         tried.unlink()
-        tuned[TUNED] = best_options(trying(), dict(rows[["spec", "accuracy"]].to_numpy()))
+        tasks = (TrialSpec.from_json(spec).task() for spec in rows["spec"])
+        tuned[TUNED] = best_options(trying(), dict(zip(tasks, rows["accuracy"], strict=True)))
     run(
         lambda: available(plan(config | tuned, study, image_sets)),
         output=step.outputs[0],

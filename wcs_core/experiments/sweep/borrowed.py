@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from wcs_core.experiments.instances.spec import digest_of
 from wcs_core.experiments.results.published import Comparison
 from wcs_core.experiments.results.table_format import read_table
 from wcs_core.experiments.sweep.table import RESULT_SCHEMA, plain_rows
@@ -26,7 +25,7 @@ class Borrowed:
         table = table[~table["method"].isin(self._own)].drop_duplicates("spec")
         rows = plain_rows(table[RESULT_SCHEMA.names])
         for spec, row in zip(map(TrialSpec.from_json, table["spec"]), rows, strict=True):
-            self._rows[_task(spec)] = spec, row
+            self._rows[spec.task()] = spec, row
         self.provenance = {
             "run": source["config"].get("name", ""),
             "commit": source["commit"],
@@ -40,15 +39,11 @@ class Borrowed:
         for spec in specs:
             if spec.method in self._own:
                 yield spec
-            elif found := self._rows.get(_task(spec)):
+            elif found := self._rows.get(spec.task()):
                 yield replace(spec, custom=found[0].custom, measure_memory=found[0].measure_memory)
             else:
                 self.lacking[spec.dataset] += 1
 
     def result(self, spec: TrialSpec) -> dict[str, Any] | None:
         """The published result of an available trial, or None if it is the user's to compute."""
-        return None if spec.method in self._own else self._rows[_task(spec)][1]
-
-
-def _task(spec: TrialSpec) -> str:
-    return digest_of([spec.instance.digest, spec.method, spec.options, spec.size_given])
+        return None if spec.method in self._own else self._rows[spec.task()][1]

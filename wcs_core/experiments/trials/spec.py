@@ -90,6 +90,10 @@ class TrialSpec:
         """Hash what decides the result, so a point shared by scenarios is computed once."""
         return digest_of([self.instance.digest, self._call()])
 
+    def task(self) -> str:
+        """Hash what is asked, whatever code answers it and whatever is measured."""
+        return digest_of([self.instance.digest, self.method, self.options, self.size_given])
+
     def labels(self) -> dict[str, Any]:
         """Return the row's `LABEL_COLUMNS`."""
         instance = self.instance
