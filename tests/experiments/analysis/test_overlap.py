@@ -48,9 +48,12 @@ def test_held_out_families_stay_apart_and_peers_are_paired(study):
 
 
 def test_the_worst_cells_come_first_beside_the_best_peer(study):
-    behind, misled, *_ = (block for block in overlap_part(study) if isinstance(block, Table))
+    behind, misled, missed, *_ = (
+        block for block in overlap_part(study) if isinstance(block, Table)
+    )
     assert [(row[0], *row[6:8]) for row in behind.rows] == [("roads", "0.60", "FAQ 0.90")]
     assert [(row[0], row[-1]) for row in misled.rows] == [
         ("molecule (held out)", "10 of 30"),
         ("roads", "20 of 25"),
     ]
+    assert [row[6] for row in missed.rows] == ["0.20", "0.60"]

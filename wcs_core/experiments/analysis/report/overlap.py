@@ -44,9 +44,9 @@ def overlap_part(study: Overlap | None) -> Iterator[Block]:
     yield Paragraph(
         "Two noisy parts are cut from one graph, and a method must find the nodes that they share. "
         "A cell is a family of graphs with a size, a kind of cut, a share of common nodes, a level "
-        f"of noise, and what the user knows. This run has {counted(len(cells), 'cell')}, in "
-        f"families of which {cells['family'].nunique() - held_out} may serve for tuning and "
-        f"{held_out} are held out. Recall is the share of the true pairs found, as a mean over "
+        f"of noise, and what the user knows. This run has {counted(len(cells), 'cell')}. Of their "
+        f"families, we hold {held_out} of {cells['family'].nunique()} out of all tuning. "
+        " Recall is the share of the true pairs found, as a mean over "
         "runs. Precision is the share of all returned pairs that are right. A sure pair has a "
         f"confidence of {SURE} or more. Seeds count in none of these."
     )
@@ -79,10 +79,13 @@ def _worst_cells(cells: pd.DataFrame) -> Iterator[Block]:
         own["gap"] = own["recall_best"] - own["recall"]
         own["wrong"] = own["pairs_sure"] - own["pairs_sure_right"]
         behind, misled = own[own["gap"] > 0], own[own["wrong"] > 0]
-        text = (
-            f"Another method has the higher recall in {len(behind):,} of the "
-            f"{counted(int(own['gap'].count()), 'cell')} where one can be compared."
-        )
+        own["missed"] = own["pairs_true"] - own["pairs_right"]
+        text = "No other method ran in its cells."
+        if compared := int(own["gap"].count()):
+            text = (
+                f"Another method has the higher recall in {len(behind):,} of the "
+                f"{counted(compared, 'cell')} where one can be compared."
+            )
         if own["wrong"].count():
             text += f" Some sure pair is wrong in {counted(len(misled), 'cell')}."
         yield Heading(f"The worst cells of {entrant_label(method, variant)}", 3)
@@ -90,6 +93,7 @@ def _worst_cells(cells: pd.DataFrame) -> Iterator[Block]:
         for title, rows in (
             ("Furthest behind", behind.nlargest(_WORST, "gap")),
             ("Most wrong sure pairs", misled.nlargest(_WORST, "wrong")),
+            ("Most true pairs missed", own[own["missed"] > 0].nlargest(_WORST, "missed")),
         ):
             header = [title, "Nodes", "Cut", "Share", "Noise", "Known", "Recall", "Best other"]
             header += ["Right of returned", "Right of sure"]
