@@ -46,7 +46,7 @@ def overlap_part(study: Overlap | None) -> Iterator[Block]:
         "A cell is a family of graphs with a size, a kind of cut, a share of common nodes, a level "
         f"of noise, and what the user knows. This run has {counted(len(cells), 'cell')}. Of their "
         f"families, we hold {held_out} of {cells['family'].nunique()} out of all tuning. "
-        " Recall is the share of the true pairs found, as a mean over "
+        "Recall is the share of the true pairs found, as a mean over "
         "runs. Precision is the share of all returned pairs that are right. A sure pair has a "
         f"confidence of {SURE} or more. Seeds count in none of these."
     )
