@@ -10,16 +10,17 @@ import numpy as np
 from wcs_core.matcher.model.transform import Bend, Transform, bumps
 from wcs_core.support.arrays import FloatArray
 
-# With a scale given, a stretch or warp may still change lengths by this factor on average.
+# Tuned: with a scale given, a stretch or warp may still change lengths by this factor on average.
 SCALE_SLACK = 1.15
-# How many standard deviations of the noise a mirror image must fit better by.
+# Tuned: how many standard deviations of the noise a mirror image must fit better by.
 FLAT_NOISE = 2.0
-# The widths of a warp's Gaussians, in root-mean-square radii of the points.
+# A grid to fit on: the widths of a warp's Gaussians, in root-mean-square radii of the points.
 WARP_WIDTHS = (2.0, 1.0, 0.45)
+# Limit: a warp's Gaussians, for each axis.
 WARP_CENTRES_AN_AXIS = 32
-# The noise's variance over the warp's.
+# A grid to fit on: the noise's variance over the warp's.
 WARP_STIFFNESS = np.geomspace(1e-8, 1, 13)
-# The nats that a warp pays for choosing its width and stiffness.
+# Derived: about the log of the number of widths and stiffnesses that differ in effect.
 WARP_CHOICE = 3.0
 
 

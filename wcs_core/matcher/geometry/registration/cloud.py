@@ -9,15 +9,19 @@ from scipy.special import gammaln
 from wcs_core.matcher.geometry.registration.curves import thicknesses
 from wcs_core.support.arrays import FloatArray, IntArray
 
+# Tuned: the neighbours that measure the density around a point.
 NEIGHBOURS = 12
-# Points that fill a line, ellipse or ellipsoid evenly span about √(this × variance) on each axis.
+# Limit: the fewest neighbours that are looked up at once, and kept for later.
+KEPT_NEIGHBOURS = 15
+# Derived: points that fill a line, ellipse or ellipsoid span about √(this × variance) on each axis.
 FILLED = 12.5
-# Misses below this share of the usual gap are rounding, and count as no better than it.
+# Limit: misses below this share of the usual gap are rounding, and count as no better than it.
 PRECISION = 1e-5
+# Derived: that of an even spread over one unit.
 ROUNDING_VARIANCE = 1 / 12
-# Student's degrees of freedom that amount to a Gaussian.
+# Derived: Student's degrees of freedom that amount to a Gaussian.
 GAUSSIAN = 200.0
-# The squared Mahalanobis distance beyond which a stray point is no rarer.
+# Tuned: the squared Mahalanobis distance beyond which a stray point is no rarer.
 MOST_REMOTE = 6.0
 
 
@@ -31,6 +35,7 @@ class Cloud:
             points, axis=0, return_index=True, return_inverse=True, return_counts=True
         )
         self.distinct: IntArray = np.sort(first)
+        self._nearest: IntArray = np.empty((len(points), 0), dtype=np.int64)
         self.most_copies = int(copies.max())
         self._crowd = min(NEIGHBOURS + 1, len(places))
         tree = KDTree(places)
@@ -90,7 +95,10 @@ class Cloud:
 
     def neighbours(self, count: int) -> IntArray:
         """The nearest other points to each point, nearest first."""
-        return np.asarray(self.tree.query(self.points, min(count + 1, len(self)))[1][:, 1:])
+        if self._nearest.shape[1] < min(count + 1, len(self)):
+            most = min(max(count, KEPT_NEIGHBOURS) + 1, len(self))
+            self._nearest = np.asarray(self.tree.query(self.points, most)[1])
+        return self._nearest[:, 1 : count + 1]
 
     @cached_property
     def rounding_variance(self) -> float:

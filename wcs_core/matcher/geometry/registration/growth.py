@@ -16,22 +16,24 @@ from wcs_core.matcher.geometry.registration.seeds import WITNESSES, Seed
 from wcs_core.matcher.model.transform import Transform
 from wcs_core.support.arrays import FloatArray, IntArray
 
-WIDENING = 1.7
-SETTLING_ROUNDS, IDLE_ROUNDS = 24, 3
-STRAIGHTENINGS, KEPT_SHARE = 3, 0.6
+# Tuned: each step takes in this many times more points; a straightened warp keeps this share.
+WIDENING, KEPT_SHARE = 1.7, 0.6
+# Limits: the rounds of settling, those of them that may gain nothing, and the straightenings.
+SETTLING_ROUNDS, IDLE_ROUNDS, STRAIGHTENINGS = 24, 3, 3
+# Limits: the candidates of each point, and of all.
 NEAREST, MOST_CANDIDATES = 3, 200_000
-# What is tried at each step: multiples of the fit's variance, and shares of points with a partner.
+# Grids to fit on: multiples of the fit's variance, and shares of points with a partner.
 VARIANCE_STEPS = np.array([1 / 30, 1 / 8, 1 / 3, 0.6, 1, 1.5, 2.5, 6]) ** 2
 SHARES = np.array([0.15, 0.4, 0.7, 0.95])
-# Student's degrees of freedom. Measured positions often have heavier tails than a Gaussian.
+# Tuned: Student's degrees of freedom. Measured positions often have heavier tails than a Gaussian.
 TAILS, LEAST_FOR_TAILS = (8.0, 3.0), 20
-# A map of too simple a kind may stray by these shares of the way from its nearest pair.
+# Tuned: a map of too simple a kind may stray by these shares of the way from its nearest pair.
 DRIFTS, LEAST_TO_DRIFT = (0.02, 0.06), 5
-# The most points of H that may lie by chance within an extrapolation's error.
+# Tuned: the most points of H that may lie by chance within an extrapolation's error.
 MOST_CROWD = 0.12
-# A wrong guess was picked for its first neighbours, and gains nothing from later ones.
+# Tuned: a wrong guess was picked for its first neighbours, and gains nothing from later ones.
 SAFE_GAIN, MOST_STALLS = 30.0, 2
-# Beyond the first few, a doubtful pair waits until the map is better known.
+# Tuned: beyond the first few, a doubtful pair waits until the map is better known.
 FEW, GROWING_LOG_ODDS = 8, 1.5
 
 
@@ -164,8 +166,9 @@ class Scene:
         options = []
         for number, (tail, spreads) in enumerate(errors):
             ratios = priors + log_student(misses**2, spreads[..., None], tail, dimensions)
-            sums = np.exp(np.minimum(ratios[:, inside], 300)).sum(axis=2)[..., None]
-            gains = np.log1p(SHARES * (sums - 1)).sum(axis=1)
+            # Exponentials are slow where they underflow, and sums along a short last axis are too.
+            sums = np.exp(ratios[:, inside].clip(-60, 300)) @ np.ones(nearest)
+            gains = np.log1p(SHARES[:, None] * (sums[:, None] - 1)).sum(axis=2)
             step, share = np.unravel_index(gains.argmax(), gains.shape)
             options.append((gains.max() - (number > 0), SHARES[share], ratios[step], spreads[step]))
         gain, share, ratios, spreads = max(options, key=lambda option: option[0])

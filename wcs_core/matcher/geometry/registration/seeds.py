@@ -18,12 +18,13 @@ from wcs_core.matcher.geometry.registration.cloud import Cloud
 from wcs_core.matcher.solvers.compiled import kernel
 from wcs_core.support.arrays import FloatArray, IntArray
 
-WITNESSES = 15
-RIM_POINTS = 14
-RIM_WITNESSES = 32
-# The noise that a guess is tried at, as shares of its frame's first side.
+# Limits: the neighbours that judge a guess; the rim's points, and those that judge its guesses.
+WITNESSES, RIM_POINTS, RIM_WITNESSES = 15, 14, 32
+# Tuned: the noise that a guess is tried at, as shares of its frame's first side.
 TOLERANCES = (0.0015, 0.006, 0.025, 0.08)
+# Tuned: the share of the neighbours that are expected to have partners.
 SHARED = 0.4
+# Limit: the neighbours through which the nearest point is looked for.
 WALK_NEIGHBOURS = 10
 
 
@@ -187,7 +188,9 @@ def _ranked(
     dimensions = g.points.shape[1]
     room = np.exp(-h.log_density(np.arange(len(h)), (0.1 * h.gap) ** 2))
     arrays = [g.points, ours.corners, inverses, witnesses, alike, h.points, theirs.corners]
-    arrays += [theirs.frames, h.neighbours(WALK_NEIGHBOURS), room]
+    near = h.neighbours(WALK_NEIGHBOURS)
+    in_space = np.pad(h.points, [(0, 0), (0, 3 - dimensions)])
+    arrays += [theirs.frames, near, in_space[np.column_stack([near, range(len(h))])], room]
     # A triangle in space leaves open which side of it is which.
     two_sided = ours.corners.shape[1] == dimensions
     scores, choices = _score_guesses(*map(np.ascontiguousarray, arrays), two_sided)
@@ -215,6 +218,7 @@ def _score_guesses(
     corners_h: IntArray,
     frames: FloatArray,
     near: IntArray,
+    around: FloatArray,
     room: FloatArray,
     two_sided: bool,
 ) -> tuple[FloatArray, IntArray]:
@@ -227,6 +231,8 @@ def _score_guesses(
     scores, choices = np.zeros(len(alike)), np.zeros((len(alike), 3), np.int64)
     local, drift = np.empty((witnesses.shape[1], dimensions)), np.empty(witnesses.shape[1])
     place, ratios = np.empty(dimensions), np.empty(len(TOLERANCES))
+    variances = np.array(TOLERANCES) ** 2
+    heights, narrowness = (2 * np.pi * variances) ** (-dimensions / 2), 1 / (6 * variances)
     for figure in range(len(alike)):
         origin, count = corners_g[figure, 0], 0
         for witness in witnesses[origin]:
@@ -251,14 +257,15 @@ def _score_guesses(
                         for k in range(dimensions - 1):
                             total += local[witness, k] * frames[other, k, axis]
                         place[axis] = h[start, axis] + total
-                    nearest, square = _step_towards(h, near, start, place)
+                    nearest, square = _step_towards(around, near, start, place)
                     reward = 0.0 if _is_among(nearest, corners_h, other, spanning) else SHARED
+                    unit = 1 / (side * drift[witness])
+                    peak = (
+                        reward * room[nearest] * (unit * np.sqrt(unit) if dimensions == 3 else unit)
+                    )
                     for level in range(len(TOLERANCES)):
-                        variance = TOLERANCES[level] ** 2 * side * drift[witness]
-                        volume = 2 * np.pi * variance
-                        volume *= np.sqrt(volume) if dimensions == 3 else 1.0
-                        falloff = (1 + square / (6 * variance)) ** 4
-                        ratios[level] *= 1 - SHARED + reward * room[nearest] / (volume * falloff)
+                        falloff = (1 + square * unit * narrowness[level]) ** 2
+                        ratios[level] *= 1 - SHARED + peak * heights[level] / (falloff * falloff)
                 for level in range(len(TOLERANCES)):
                     if ratios[level] > scores[figure]:
                         scores[figure] = ratios[level]
@@ -277,20 +284,23 @@ def _is_among(point: int, corners: IntArray, figure: int, count: int) -> bool:
 
 @kernel(inline="always")
 def _step_towards(
-    points: FloatArray, near: IntArray, start: int, place: FloatArray
+    around: FloatArray, near: IntArray, start: int, place: FloatArray
 ) -> tuple[int, float]:
-    """Step from neighbour to neighbour towards `place`; return the end and its squared miss."""
-    best, least, current = start, _square(points, start, place), -1
+    """Step from neighbour to neighbour towards `place`; return the end and its squared miss.
+
+    `around` has the places in space of each point's `near` ones, and last its own.
+    """
+    x, y, z = place[0], place[1], place[-1] if len(place) == 3 else 0.0
+    best, least, current = start, _square(around[start, -1], x, y, z), -1
     while best != current:
         current = best
         for rank in range(near.shape[1]):
-            square = _square(points, near[current, rank], place)
+            square = _square(around[current, rank], x, y, z)
             if square < least:
                 best, least = near[current, rank], square
     return best, least
 
 
 @kernel(inline="always")
-def _square(points: FloatArray, row: int, place: FloatArray) -> float:
-    total = (points[row, 0] - place[0]) ** 2 + (points[row, 1] - place[1]) ** 2
-    return float(total + (points[row, 2] - place[2]) ** 2 if len(place) == 3 else total)
+def _square(point: FloatArray, x: float, y: float, z: float) -> float:
+    return float((point[0] - x) ** 2 + (point[1] - y) ** 2 + (point[2] - z) ** 2)
