@@ -17,6 +17,8 @@ from wcs_core.support.arrays import BoolArray, FloatArray, IntArray
 CENTRES, STEPS = 8, 8
 # Tuned: a basis is judged by so many neighbours for each axis, which must gain so many nats each.
 FIRST, LEAST_GAIN = 9, 0.85
+# Tuned: the nats that each of them pays when the sites are e times denser.
+FINENESS_CHARGE = 0.4
 # Limit: the sites in a lattice's bounding box, for each point.
 MOST_SITES = 60
 # Tuned, in cells: the usual miss near a centre, and the most that a point may miss its site by.
@@ -63,7 +65,9 @@ def lattice_of(cloud: Cloud) -> Lattice | None:
     while count < len(points):
         count = max(FIRST * rank, math.ceil(count * WIDENING))
         nearest = np.argsort((places**2).sum(axis=1), kind="stable")[:count]
-        is_placed[nearest] = _misses(places[nearest]) < MOST_MISS
+        is_placed[nearest] = _misses(places[nearest]) < max(
+            _tolerance(places[nearest]), MOST_MISS / 2
+        )
         if is_placed.sum() < max(rank + 2, LEAST_SHARE * len(nearest)):
             return None
         places = _refitted(points, places, is_placed)
@@ -122,7 +126,9 @@ def _first_places(points: FloatArray) -> FloatArray | None:
     peak = (2 * np.pi * USUAL_MISS**2) ** (-rank / 2)
     ratios = peak * np.exp(-((_misses(places) / USUAL_MISS) ** 2) / 2)
     scores = np.log1p(LEAST_SHARE * (ratios - 1)).sum(axis=1)
-    best = scores.argmax()
+    # A finer lattice fits whatever a coarser one does, but leaves sites empty.
+    fineness = np.log(abs(np.linalg.det(maps[:, :-1])) + 1e-300).clip(-5)
+    best = (scores - FINENESS_CHARGE * steps.shape[1] * fineness).argmax()
     if scores[best] < LEAST_GAIN * steps.shape[1]:
         return None
     return np.asarray((points - centres[centre_of[best]]) @ maps[best, :-1] + maps[best, -1])

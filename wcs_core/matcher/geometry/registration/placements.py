@@ -11,7 +11,14 @@ from wcs_core.matcher.geometry.maps import SCALE_SLACK
 from wcs_core.matcher.geometry.registration.growth import Scene
 from wcs_core.matcher.geometry.registration.lattice import Lattice, unimodular
 from wcs_core.matcher.geometry.registration.occupancy import GAP, Occupancy
-from wcs_core.matcher.geometry.rivals import MISTAKEN, Explanation, plainness, tabled, tempered
+from wcs_core.matcher.geometry.rivals import (
+    MIRROR_CHARGE,
+    MISTAKEN,
+    Explanation,
+    plainness,
+    tabled,
+    tempered,
+)
 from wcs_core.support.arrays import FloatArray, IntArray
 
 # Limits: the changes of basis that are tried, the sites of all their correlations beyond those of
@@ -75,7 +82,7 @@ def placements(scene: Scene, g: Lattice, h: Lattice) -> tuple[list[Explanation],
                 tabled(one.pairs, np.ones(len(one.pairs)), scene.labels.cost.shape),
                 np.zeros(len(scene.g)),
                 evidence,
-                preference,
+                preference if one.evidence > best.evidence - MOST_LUCK else -MIRROR_CHARGE,
                 mirrored,
                 firm=evidence,
                 chosen=one.pairs,
