@@ -85,7 +85,7 @@ def _solved(runs: list[tuple[bool, float]]) -> Row:
     times = [seconds for solved, seconds in runs if solved]
     return [
         f"{len(times)} of {len(runs)}" if runs else "",
-        f"{np.median(times):.2f}" if times else "",
+        f"{np.median(times):.2g}" if times else "",
     ]
 
 

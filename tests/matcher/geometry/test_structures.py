@@ -92,8 +92,16 @@ def test_a_symmetric_board_has_no_sure_pair_until_a_mark_settles_it():
         lambda rng: circle(rng.uniform(0, 7, 36)) * np.tile([[1], [0.5]], (18, 1)),
         lambda rng: circle(rng.permutation(40)[:20] * np.pi / 20),
         lambda rng: np.outer(rng.permutation(40)[:20], [1, 2]) / 40,
+        lambda rng: rng.permutation(sites(SQUARE, 22))[:40] / 22,
     ],
-    ids=["circle", "ellipse", "two circles", "evenly on a circle", "evenly on a line"],
+    ids=[
+        "circle",
+        "ellipse",
+        "two circles",
+        "evenly on a circle",
+        "evenly on a line",
+        "sparse grid",
+    ],
 )
 def test_a_shared_curve_makes_no_pair_sure_but_a_copy_does(scatter):
     rng = np.random.default_rng(2)

@@ -1,7 +1,6 @@
 """Weigh the ways to lay G on H against each other, and share the confidence among them."""
 
 from collections.abc import Sequence
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -169,8 +168,10 @@ def _luck_of_places(explanations: Sequence[Explanation], best: Explanation) -> F
     is_alike = (gains > best.gain_a_pair / 2) & (best.gain_a_pair > 0)
     if is_alike.sum() < 3:
         return np.zeros(len(gains))
-    ever_paired = np.max([one.paired for one in compress(explanations, is_alike)], axis=0)
-    return np.asarray(is_alike * 2 * (1 + ever_paired @ (1 - best.paired)) * best.gain_a_pair**2)
+    paired = np.array([one.paired for one in explanations])
+    lucky = 1 + paired[is_alike].max(axis=0) @ (1 - best.paired)
+    disputed = abs(paired - best.paired).sum(axis=1)
+    return np.asarray(is_alike * 2 * np.minimum(lucky, disputed) * best.gain_a_pair**2)
 
 
 def _log_odds(one: Explanation, luck: float, best: Explanation) -> float:

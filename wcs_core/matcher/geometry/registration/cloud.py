@@ -1,6 +1,7 @@
 """A point set, and how likely a point of it is to lie somewhere by chance."""
 
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -19,6 +20,10 @@ FILLED = 12.5
 PRECISION = 1e-5
 # Derived: that of an even spread over one unit.
 ROUNDING_VARIANCE = 1 / 12
+# Limits: a grid is looked for in so many of the shortest steps from so many points.
+STEPS, SAMPLE = 8, 300
+# Tuned: a point is on a site within this share of a cell, which is below this share of the gap.
+ON_SITE, SPARSE = 0.12, 0.85
 # Derived: Student's degrees of freedom that amount to a Gaussian.
 GAUSSIAN = 200.0
 # Tuned: the squared Mahalanobis distance beyond which a stray point is no rarer.
@@ -102,9 +107,25 @@ class Cloud:
 
     @cached_property
     def rounding_variance(self) -> float:
-        """Scattered whole numbers, such as pixels, coincide exactly far more often than reals."""
-        rounded = self.gap > 2.5 and not (self.points % 1).any()
-        return ROUNDING_VARIANCE if rounded else 0.0
+        """Points scattered on a fine grid, such as pixels, coincide far more often than reals."""
+        cell = 1.0 if self.gap > 2.5 and not (self.points % 1).any() else 0.0
+        return ROUNDING_VARIANCE * max(cell, self._sparse_cell()) ** 2
+
+    def _sparse_cell(self) -> float:
+        """The side of a cell, if the shortest steps span a grid of which few sites are taken."""
+        places, dimensions = self._places.data, self.points.shape[1]
+        if len(places) <= STEPS:
+            return 0.0
+        lengths, near = (part[:, 1:3].ravel() for part in self._places.query(places[:SAMPLE], 3))
+        shortest = np.argsort(lengths, kind="stable")[: 2 * STEPS : 2]
+        steps = places[near[shortest]] - places[shortest // 2]
+        bases = steps[np.array(list(combinations(range(STEPS), dimensions)))]
+        sides = abs(np.linalg.det(bases)) ** (1 / dimensions)
+        is_cell = (sides > 0.7 * lengths.min()) & (sides < SPARSE * self.gap)
+        around = places[self._places.query(places[0], min(2 * STEPS, len(places)))[1]] - places[0]
+        sites = around @ np.linalg.inv(bases[is_cell])
+        fits = (abs(sites - np.rint(sites)) < ON_SITE).all(axis=(1, 2))
+        return float(sides[is_cell][fits].max(initial=0))
 
     @cached_property
     def outermost(self) -> IntArray:

@@ -1,6 +1,7 @@
 """Find out whether points lie on a lattice, even in perspective, and number their sites."""
 
 import math
+from collections.abc import Iterator
 from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
@@ -13,10 +14,11 @@ from wcs_core.matcher.geometry.pairing import log_binomial
 from wcs_core.matcher.geometry.registration.cloud import Cloud
 from wcs_core.support.arrays import BoolArray, FloatArray, IntArray
 
-# Limits: bases are tried at so many points, and made of their steps to so many neighbours.
-CENTRES, STEPS = 8, 8
-# Tuned: a basis is judged by so many neighbours for each axis, which must gain so many nats each.
-FIRST, LEAST_GAIN = 9, 0.85
+# Limits: the points at which bases are tried, the steps that those are made of, and the bases that
+# are followed up.
+CENTRES, STEPS, TRIES = 8, 8, 3
+# Tuned, for each axis: the neighbours that judge a basis, and the nats that each must gain.
+FIRST, LEAST_GAIN = 9, 0.42
 # Tuned: the nats that each of them pays when the sites are e times denser.
 FINENESS_CHARGE = 0.4
 # Limit: the sites in a lattice's bounding box, for each point.
@@ -58,9 +60,15 @@ class Lattice(NamedTuple):
 def lattice_of(cloud: Cloud) -> Lattice | None:
     """None unless most of the points lie on one. A plane lattice may lie in space."""
     points = _flattened(cloud)
-    rank = points.shape[1]
-    if len(points) < 3**rank or (places := _first_places(points)) is None:
+    if len(points) < 3 ** points.shape[1]:
         return None
+    grown = (_grown(cloud, points, places) for places in _first_places(points))
+    return next(filter(None, grown), None)
+
+
+def _grown(cloud: Cloud, points: FloatArray, places: FloatArray) -> Lattice | None:
+    """Number the sites outwards from a centre whose neighbours have theirs."""
+    rank = points.shape[1]
     count, is_placed = 0, np.zeros(len(points), dtype=bool)
     while count < len(points):
         count = max(FIRST * rank, math.ceil(count * WIDENING))
@@ -96,8 +104,8 @@ def _flattened(cloud: Cloud) -> FloatArray:
     return np.asarray(centred @ axes[:, 1:] if is_flat else centred)
 
 
-def _first_places(points: FloatArray) -> FloatArray | None:
-    """Coordinates in the basis that best explains some point's neighbours, about that point."""
+def _first_places(points: FloatArray) -> Iterator[FloatArray]:
+    """Coordinates about a few points, each in a basis that explains its neighbours. Best first."""
     rank = points.shape[1]
     inner = np.argsort((points**2).sum(axis=1), kind="stable")[: max(CENTRES, len(points) // 2)]
     centres = points[inner[:: math.ceil(len(inner) / CENTRES)]]
@@ -111,7 +119,7 @@ def _first_places(points: FloatArray) -> FloatArray | None:
     bases = steps[:, np.array(list(combinations(range(1, STEPS + 1), rank)))]
     is_solid = abs(np.linalg.det(bases)) > 0.3 * np.linalg.norm(bases, axis=3).prod(axis=2)
     if not is_solid.any():
-        return None
+        return
     centre_of = np.nonzero(is_solid)[0]
     places = steps[centre_of] @ np.linalg.inv(bases[is_solid])
     # Least-squares fits to the nearest sites take the noise out of the steps.
@@ -128,10 +136,10 @@ def _first_places(points: FloatArray) -> FloatArray | None:
     scores = np.log1p(LEAST_SHARE * (ratios - 1)).sum(axis=1)
     # A finer lattice fits whatever a coarser one does, but leaves sites empty.
     fineness = np.log(abs(np.linalg.det(maps[:, :-1])) + 1e-300).clip(-5)
-    best = (scores - FINENESS_CHARGE * steps.shape[1] * fineness).argmax()
-    if scores[best] < LEAST_GAIN * steps.shape[1]:
-        return None
-    return np.asarray((points - centres[centre_of[best]]) @ maps[best, :-1] + maps[best, -1])
+    order = np.argsort(FINENESS_CHARGE * steps.shape[1] * fineness - scores, kind="stable")
+    order = order[np.sort(np.unique(centre_of[order], return_index=True)[1])]
+    for best in order[scores[order] > LEAST_GAIN * rank * steps.shape[1]][:TRIES]:
+        yield (points - centres[centre_of[best]]) @ maps[best, :-1] + maps[best, -1]
 
 
 def _refitted(points: FloatArray, places: FloatArray, is_placed: BoolArray) -> FloatArray:

@@ -28,8 +28,9 @@ from wcs_core.matcher.geometry.rivals import (
     weighed,
 )
 from wcs_core.matcher.geometry.verdict import Rival, Verdict
+from wcs_core.matcher.model.transform import Transform
 from wcs_core.matcher.solvers.base import Control
-from wcs_core.support.arrays import FloatArray
+from wcs_core.support.arrays import FloatArray, IntArray
 
 # Tuned: with noise over this share of the gap, fixed pairs show that sets are related, but not how.
 LOOSE = 0.25
@@ -86,10 +87,7 @@ def register(
         if not findings.is_related:
             return replace(findings.unmatched, remark=A_MIRROR_IMAGE)
         verdict = replace(verdict, chances=MISTAKEN * verdict.chances, remark=A_MIRROR_IMAGE)
-    fitted = (
-        None if leader.transform else replace(scene, mirror=leader.mirrored).fitted(verdict.pairs)
-    )
-    transform = fitted.fit.transform if fitted else leader.transform
+    transform = leader.transform or _map_of(replace(scene, mirror=leader.mirrored), verdict.pairs)
     return replace(
         _with_motions(scene, verdict, findings.other_motions),
         transform=transform,
@@ -97,6 +95,11 @@ def register(
         steps=findings.unmatched.steps,
         scale=transform.scale if transform else None,
     )
+
+
+def _map_of(scene: Scene, pairs: IntArray) -> Transform | None:
+    overlay = scene.fitted(pairs)
+    return overlay.fit.transform if overlay else None
 
 
 def _on_lattices(scene: Scene, related: bool) -> _Findings | None:
@@ -143,10 +146,8 @@ def _by_search(scene: Scene, said_related: bool, control: Control, wanted: int) 
         overlays, others = by_motion(scene, every, search.control)
     else:
         overlays, others = grown, []
-    is_current = early and overlays is grown
-    found = (
-        early if is_current else explanations(scene, overlays, search.runner_up, related, control)
-    )
+    found = early if overlays is grown else []
+    found = found or explanations(scene, overlays, search.runner_up, related, control)
     mirrored = replace(scene, mirror=True)
     return _Findings(
         found,
