@@ -116,11 +116,17 @@ def read_point_list(table: Table, options: ReadOptions) -> Nodes:
 
 def longitude_column(header: Row, axes: list[int], points: FloatArray) -> int | None:
     """Which of two coordinates is a longitude, if they are named as degrees and can be."""
-    for marks in _SPHERE_MARKS:
-        for angles in choose.siblings(header, marks.split()).values():
-            if sorted(angles) == sorted(axes) and abs(points[:, axes.index(angles[1])]).max() <= 90:
-                return axes.index(angles[0])
-    return None
+    angles = _angles(header, axes)
+    is_sphere = angles and abs(points[:, axes.index(angles[1])]).max() <= 90
+    return axes.index(angles[0]) if is_sphere else None
+
+
+def _angles(header: Row, axes: list[int]) -> list[int]:
+    """The columns of longitude and of latitude, if the axes are named so."""
+    named = (
+        two for marks in _SPHERE_MARKS for two in choose.siblings(header, marks.split()).values()
+    )
+    return next((two for two in named if sorted(two) == sorted(axes)), [])
 
 
 def _without_subheaders(table: Table, axis: int) -> Table:
@@ -151,7 +157,8 @@ def _axes(table: Table, header: Row, choices: list[list[int]] | None) -> list[in
     if len(choices) != 1 or len(choices[0]) > 3:
         raise choose.unsettled(table, header, "points need 2 or 3 columns of coordinates")
     axes = choices[0]
-    if [column_key(header.cells[axis])[:1] for axis in axes] != list("xyz")[: len(axes)]:
+    initials = [column_key(header.cells[axis])[:1] for axis in axes]
+    if not _angles(header, axes) and initials != list("xyz")[: len(axes)]:
         choose.note_choice(table, header, axes, f"{', '.join('xyz'[: len(axes)])} are")
     return axes
 
