@@ -56,7 +56,7 @@ def overlap_instance(cell: Cell, rng: Rng, network: sparse.csr_array | None = No
         wholes = [family.origin(round(span * nodes), rng)] * 2
         parts = _parts(wholes[0].weights, cell, span, rng)
     else:  # Two parts of a symmetric graph could be copies.
-        wholes = [family.origin(nodes, rng) for _ in "gh"]
+        wholes = [family.origin(nodes, rng), (family.stranger or family.origin)(nodes, rng)]
         parts = np.arange(nodes), np.arange(nodes)
     known = np.column_stack(np.intersect1d(*parts, return_indices=True)[1:])
     known = known if cell.share else known[:0]

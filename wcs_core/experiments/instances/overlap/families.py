@@ -22,6 +22,9 @@ class Family(NamedTuple):
     origin: Callable[[int, np.random.Generator], Whole] | Network
     is_held_out: bool = False
     most_nodes: int = 3_000
+    is_symmetric: bool = False
+    # For a graph that shares nothing, if two draws of `origin` would be copies.
+    stranger: Callable[[int, np.random.Generator], Whole] | None = None
 
 
 def _real(
@@ -92,7 +95,8 @@ FAMILIES = {
     "affinities": Family(generated.affinities, most_nodes=MOST_DENSE_NODES),
     "citations": Family(generated.citations),
     "relations": Family(generated.relations),
-    "mirrored": Family(generated.mirrored),
+    "mirrored": Family(generated.mirrored, is_symmetric=True),
+    "lattice": Family(generated.lattice, is_symmetric=True, stranger=generated.streets),
     "arms": Family(generated.arms),
     "minnesota": Family(_MINNESOTA),
     "airfoil": Family(_AIRFOIL),
@@ -106,7 +110,7 @@ FAMILIES = {
     "half_full": Family(generated.half_full, is_held_out=True, most_nodes=MOST_DENSE_NODES),
     "bipartite": Family(generated.bipartite, is_held_out=True),
     "flows": Family(generated.flows, is_held_out=True, most_nodes=1_000),
-    "ring_of_modules": Family(generated.ring_of_modules, is_held_out=True),
+    "ring_of_modules": Family(generated.ring_of_modules, is_held_out=True, is_symmetric=True),
     "arenas": Family(NETWORKS["arenas_90"], is_held_out=True),
     "high_school": Family(NETWORKS["high_school_80"], is_held_out=True),
 }

@@ -38,10 +38,18 @@ def joined(ends: Any, nodes: int, is_directed: bool = False) -> sparse.csr_array
 
 def streets(nodes: int, rng: Rng) -> Whole:
     """A square grid with some of its streets closed."""
+    return _grid(nodes, rng.uniform(0.1, 0.3), rng)
+
+
+def lattice(nodes: int, rng: Rng) -> Whole:
+    return _grid(nodes, 0, rng)
+
+
+def _grid(nodes: int, closed: float, rng: Rng) -> Whole:
     side, corner = int(np.ceil(np.sqrt(nodes))), np.arange(nodes)
     east, south = np.column_stack([corner, corner + 1]), np.column_stack([corner, corner + side])
     ends = np.vstack([east[east[:, 1] % side > 0], south])
-    is_open = (ends[:, 1] < nodes) & (rng.random(len(ends)) > rng.uniform(0.1, 0.3))
+    is_open = (ends[:, 1] < nodes) & (rng.random(len(ends)) >= closed)
     return Whole(joined(ends[is_open], nodes))
 
 
@@ -173,8 +181,10 @@ def neighbours(nodes: int, rng: Rng) -> Whole:
 
 
 def distances(nodes: int, rng: Rng) -> Whole:
-    """All the distances between points. Noise moves the points."""
-    places = rng.random((nodes, rng.integers(2, 4)))
+    """All the distances between points, spread evenly or not. Noise moves the points."""
+    shape = nodes, rng.choice([1, 2, 2, 2, 3, 3, 8])
+    clumps = rng.random((4, shape[1]))[rng.integers(4, size=nodes)] + rng.normal(0, 0.08, shape)
+    places = (rng.random(shape), rng.standard_t(4, shape) / 4, clumps)[rng.choice([0, 0, 1, 2])]
 
     def measured(noise: float, rng: Rng) -> FloatArray:
         moved = places + rng.normal(0, noise / np.sqrt(nodes), places.shape)
