@@ -1,7 +1,4 @@
-"""Pairs of graphs with known partners, and how an answer on one is scored.
-
-Only the public `match` and the pipeline's generators are used, so an earlier release can run them.
-"""
+"""Pairs of graphs with known partners, and how an answer on one is scored."""
 
 import time
 from collections.abc import Callable
@@ -18,10 +15,10 @@ from scipy.sparse.csgraph import breadth_first_order
 from wcs_core import Matching
 from wcs_core.experiments.instances.datasets import load_network
 from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
+from wcs_core.experiments.instances.overlap.cuts import Cell, overlap_instance
 from wcs_core.experiments.instances.synthetic import synthetic_instance
+from wcs_core.matcher.model.problem import SURE
 from wcs_core.support.arrays import IntArray
-
-SURE = 0.9  # as in `wcs_core.matcher.model.problem`, where earlier releases lack it
 
 
 @dataclass(frozen=True)
@@ -81,6 +78,14 @@ def real(name: str, folder: Path, kept: float = 1.0) -> Maker:
         network = cache(load_network)(name, folder)
         assert isinstance(network, NetworkSet)
         instance = network_instance(network, kept, _rng(seed))
+        return Case(instance.g, instance.h, instance.truth)
+
+    return make
+
+
+def cut(cell: Cell) -> Maker:
+    def make(seed: int) -> Case:
+        instance = overlap_instance(cell, _rng(seed))
         return Case(instance.g, instance.h, instance.truth)
 
     return make
@@ -182,10 +187,6 @@ def grid(side: int, seed: int, closed: float = 0.0) -> nx.Graph:
         if lot < closed
     )
     return graph
-
-
-def distances(density: float, seed: int) -> Any:
-    return synthetic_instance(30, 30, 30, 0, density, _rng(seed)).g
 
 
 def _rng(seed: int) -> np.random.Generator:

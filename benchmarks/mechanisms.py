@@ -17,6 +17,7 @@ import numpy as np
 import trust_cases as hard
 
 from wcs_core import Matching
+from wcs_core.experiments.instances.overlap.cuts import Cell
 from wcs_core.matcher.answer.request import make_request
 from wcs_core.matcher.solvers.base import Solution
 from wcs_core.matcher.solvers.search import Options, make_plan, solve
@@ -25,7 +26,7 @@ from wcs_core.matcher.solvers.search.plan import Switches
 from wcs_core.matcher.solvers.search.proofs import Proofs
 from wcs_core.precompile import precompile
 
-PARTIAL = ("worm 80%", "larva 80%", "yeast 80%", "clustered 260", "paper, L = 15")
+PARTIAL = ("worm 80%", "larva 80%", "yeast 80%", "clustered 260", "paper, L = 15", "road tiles")
 SMALL = ("paper, L = 15", "paper, density 0.9")
 SIZED = ("paper, σ = 0.1, sized", "paper, L = 15, sized", "unrelated 40, sized")
 NETWORKS_SIZED = ("worm, sized", "larva, sized", "yeast, sized")
@@ -41,7 +42,9 @@ CASES_OF = {
     "clustering_penalty": PARTIAL,
     "beam": (*SMALL, "regular 140", *SIZED[:2]),
     "profiles": (SIZED[0], "paper, 100 nodes, sized"),
-    "signatures": ("roads",),
+    "extension": ("roads", "road tiles", "mesh tiles"),
+    "dense": ("correlations",),
+    "scouting": ("roads", "clustered 260"),
     "later_starts": PARTIAL,
     "regions": PARTIAL,
     "fusion": PARTIAL,
@@ -77,6 +80,9 @@ def makers(folder: Path) -> dict[str, tuple[cases.Maker, int]]:
         "clustered 120, sized": (cases.sized(cases.samples(cases.clustered(120), 0.8)), 2),
         "regular 140": (cases.samples(cases.regular(140), 0.97), 1),
         "roads": (cases.samples(partial(cases.grid, 80, closed=0.25), 0.99), 1),
+        "road tiles": (cases.cut(Cell("roads", 1000, "contiguous", 0.5, 0.05, "nothing")), 1),
+        "mesh tiles": (cases.cut(Cell("triangles", 1000, "contiguous", 0.5, 0.05, "nothing")), 1),
+        "correlations": (cases.cut(Cell("correlations", 250, "scattered", 1, 0.03, "nothing")), 1),
         "paper, L = 15": (few, 4),
         "paper, density 0.9": (cases.paper(density=0.9), 4),
         "paper, σ = 0.1, sized": (cases.sized(cases.paper(noise=0.1)), 20),

@@ -2,37 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 from graph_cases import Case, Maker
-
-from wcs_core.experiments.instances.datasets import load_network
-from wcs_core.experiments.instances.network_set import GraphSet, NetworkSet
-
-_loaded = cache(load_network)
-
-
-def published(name: str, folder: Path) -> Maker:
-    """A set of the benchmark, with its published seeds. Runs take its pairs in turn."""
-
-    def make(seed: int) -> Case:
-        loaded, rng = _loaded(name, folder), np.random.default_rng(seed)
-        pairs: list[NetworkSet] = (
-            [*loaded.pairs.values()] if isinstance(loaded, GraphSet) else [loaded]
-        )
-        pair = pairs[seed % len(pairs)]
-        graphs, known = [], []
-        for graph, nodes in zip((pair.g, pair.h), pair.truth.T, strict=True):
-            order = rng.permutation(graph.shape[0])
-            graphs.append(graph[order][:, order].sorted_indices())
-            known.append(np.argsort(order)[nodes])
-        fixed, truth = np.split(np.column_stack(known), [len(pair.truth) - pair.sizes.L])
-        return Case(graphs[0], graphs[1], truth, fixed=fixed if len(fixed) else None)
-
-    return make
 
 
 def seeded(make: Maker, count: float) -> Maker:

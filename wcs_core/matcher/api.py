@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from wcs_core.matcher.answer.request import Request, make_request
@@ -64,7 +65,7 @@ def match(
         fixed: Pairs (node of ``g``, node of ``h``) that must be in the result. Nodes go by name,
             or by row number in a graph that has an order and whose names are not numbers.
         related: True if you know that the graphs correspond. It skips the test against chance,
-            so there are always pairs, with their confidences.
+            so there are always pairs, with their confidences. A ``similarity`` implies it.
         seed: The same seed gives the same result, unless ``time_limit`` ends the solve.
         time_limit: Seconds. ``search`` keeps improving until then; other methods stop by then.
         options: The method's own settings.
@@ -159,4 +160,8 @@ def request_of(posed: Posed, size: Any, *, alpha: Any = None, **settings: Any) -
     if not posed.g.is_graph:
         raise InputError(f"{posed.g.source} is a {posed.g.kind}, which is for match_points.")
     alpha = 1.0 if alpha is None and not posed.has_labels else alpha
-    return make_request(posed.g, posed.h, size, posed.cost, alpha, posed.fixed, **settings)
+    request = make_request(posed.g, posed.h, size, posed.cost, alpha, posed.fixed, **settings)
+    # A prior is the caller's word that there are pairs to find.
+    return (
+        replace(request, asked=replace(request.asked, related=True)) if posed.has_prior else request
+    )

@@ -1,6 +1,6 @@
 """The names of the array types, for the whole package."""
 
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 FloatArray = NDArray[np.float64]
 Float32Array = NDArray[np.float32]
+Records = NDArray[Any]
 IntArray = NDArray[np.int64]
 ByteArray = NDArray[np.uint8]
 BoolArray = NDArray[np.bool_]

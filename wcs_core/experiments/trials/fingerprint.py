@@ -143,4 +143,7 @@ def _read(path: Path) -> _Source:
     own = {name for name in imported_names(tree, package) if name.startswith("wcs_core.")}
     lazy = own - imported_names(tree, package, in_functions=False)
     readers = frozenset(name for name in lazy if name.startswith(_READERS))
-    return _Source(syntax_digest(without_error_messages(tree)), frozenset(own), readers)
+    digest = syntax_digest(without_error_messages(tree))
+    if is_ours and (data := path.with_suffix(".json")).is_file():  # such as a fitted model
+        digest = _digest([digest, *data.read_text(encoding="utf-8").split()])
+    return _Source(digest, frozenset(own), readers)

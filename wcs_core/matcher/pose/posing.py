@@ -35,6 +35,7 @@ class Posed:
         fixed: Pairs of nodes, by name.
         has_labels: Whether `cost` does more than keep each kind of node to itself.
         labels: The nodes' labels in each graph, as `label_cost` takes them.
+        has_prior: Whether the caller has said which pairs are likely, by a similarity.
     """
 
     g: Nodes
@@ -44,6 +45,7 @@ class Posed:
     has_labels: bool
     unused: Sequence[Unused]
     labels: tuple[Sequence[Any], Sequence[Any]] = ((), ())
+    has_prior: bool = False
 
     @property
     def ignored(self) -> list[str]:
@@ -83,7 +85,9 @@ def pose(
     blocks, scores = label_blocks(both, labels), _cost(both, cost, similarity, options)
     given = label_cost(*blocks, scores) if labels else scores
     whole, fixed = within_sides(given, *both), _fixed(both, fixed, options)
-    return Posed(both[0], both[1], whole, fixed, given is not None, unused, blocks)
+    return Posed(
+        both[0], both[1], whole, fixed, given is not None, unused, blocks, similarity is not None
+    )
 
 
 def pose_point_sets(points_g: Any, points_h: Any, **arguments: Any) -> Posed:

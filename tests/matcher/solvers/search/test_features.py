@@ -103,7 +103,7 @@ def test_anchors_are_mostly_right_where_the_labels_alone_are_not(networks, kind)
     true = rng.normal(size=(4_000, 16)), rng.integers(300, size=4_000).astype(str)
     blocks = ([rng.normal(true[0][x], 0.6) if kind == "vectors" else true[1][x]] for x in pair.kept)
     cost = label_cost(*blocks)
-    partner = anchored(likelihood_of(pair.g, pair.h, cost).graphs, cost, np.full(4_000, -1), rng)
+    partner = anchored(likelihood_of(pair.g, pair.h, cost), np.full(4_000, -1), rng)
     rows = np.flatnonzero(partner >= 0)
     assert len(rows) > 400 and (pair.kept[0][rows] == pair.kept[1][partner[rows]]).mean() > 0.5
 

@@ -71,7 +71,11 @@ def test_those_calls_reach_every_route():
         options = Options(**arguments["options"])
         request = make_request(g, h, size, **arguments)
         plan = make_plan(request.pair, options, request.asked.size, loss=request.asked.loss)
-        schedules = [plan.likelihood.screening, plan.likelihood.escalation]
+        schedules = [
+            plan.likelihood.scouting,
+            plan.likelihood.screening,
+            plan.likelihood.escalation,
+        ]
         routes |= {("embedding", plan.embedding), ("common", plan.common_effort > 0)}
         if lowest := plan.minimisation:
             schedules.append(lowest.schedule)
@@ -80,5 +84,5 @@ def test_those_calls_reach_every_route():
     assert routes >= {
         *itertools.product(["embedding", "common", "rounds"], [False, True]),
         *("enumeration", "assignment", "random", "likeliest"),
-        *("beam", "softassign", "wide softassign", "signatures"),
+        *("beam", "softassign", "wide softassign", "extension", "dense", "labels"),
     }

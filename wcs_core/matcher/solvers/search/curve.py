@@ -47,7 +47,7 @@ def size_curve(
             points[size] = sum(pair.terms(to_pairs(partner))), score_of(evidence, partner)
     objectives, evidences = np.array([points[size] for size in sorted(points)]).T
     # The scores are moved so that they are above 0 only for a match.
-    peak = found.log_odds if is_match else min(found.log_odds, 0)
+    peak = found.evidence.log_odds if is_match else min(found.evidence.log_odds, 0)
     if is_match and peak <= 0 and answer.stop_reason != TIME_LIMIT:
         peak = EVIDENCE_NEEDED  # An exact match is a fact.
     return SizeCurve(np.array(sorted(points)), objectives, evidences - evidences.max() + peak)

@@ -39,6 +39,11 @@ class Graph(NamedTuple):
     def degrees(self) -> IntArray:
         return np.diff(self.starts)
 
+    @property
+    def reverse_arcs(self) -> IntArray:
+        """For each arc, the one that runs the other way."""
+        return np.argsort(self.heads, kind="stable")
+
 
 @inner_kernel
 def degree(graph: Any, node: int) -> int:

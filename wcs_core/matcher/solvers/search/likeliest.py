@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from wcs_core.matcher.model.stop_reasons import CONFIRMED, TIME_LIMIT
 from wcs_core.matcher.solvers.base import Control
 from wcs_core.matcher.solvers.search.model.likelihood import Likelihood
+from wcs_core.matcher.solvers.search.model.scores import overlaid_arcs
 from wcs_core.matcher.solvers.search.model.weight_transforms import likelihoods
 from wcs_core.matcher.solvers.search.moves.fusion import fuse
 from wcs_core.matcher.solvers.search.moves.refine import MOST_EPOCHS, padded, refine, scored
@@ -20,14 +22,17 @@ from wcs_core.matcher.solvers.search.plan import (
     SOFTASSIGN_BUDGET,
     WIDE_SOFTASSIGN_BUDGET,
     Plan,
+    Schedule,
     StartSource,
 )
 from wcs_core.matcher.solvers.search.seeds import seed_evidence
-from wcs_core.matcher.solvers.search.significance import evidence, margins
+from wcs_core.matcher.solvers.search.significance import Evidence, evidence
+from wcs_core.matcher.solvers.search.starts.anchors import by_labels
 from wcs_core.matcher.solvers.search.starts.beam import BeamStarts
+from wcs_core.matcher.solvers.search.starts.dense import DenseStarts
+from wcs_core.matcher.solvers.search.starts.extension import ExtensionStarts
 from wcs_core.matcher.solvers.search.starts.patch import kept_patch
 from wcs_core.matcher.solvers.search.starts.regions import kept_region
-from wcs_core.matcher.solvers.search.starts.signatures import signature_start
 from wcs_core.matcher.solvers.search.starts.softassign import SoftassignStarts
 from wcs_core.support.arrays import IntArray
 
@@ -44,6 +49,9 @@ CONFIRMING_OVERLAP = 0.6
 UNCONFIRMED_EVIDENCE = 20.0
 # A transform needs no rival if the nodes that suit their partners best lead the rest by this share.
 CLEAR = 0.96
+# Tuned: the first start ends the search if it matches this share of G, and the lead is this share
+# of its pairs. It must also keep this share of their edges, or earn a nat a pair strictly.
+SETTLED_COVER, SETTLED_LEAD, SETTLED_EDGES = 0.8, 0.9, 0.9
 
 
 class Likeliest(NamedTuple):
@@ -52,9 +60,8 @@ class Likeliest(NamedTuple):
     Attributes:
         partner: The best matching. It may have more pairs than the plan's size.
         fresh: The results of the starts that owe nothing to each other, the best first.
-        log_odds: Its evidence against chance, less what is needed.
-        first_start: What there is to show if the time runs out before anything holds.
         is_finished: Whether it did all that it would without a time limit.
+        is_settled: Whether the first starts left no doubt, so that it ended with them.
     """
 
     likelihood: Likelihood
@@ -62,10 +69,10 @@ class Likeliest(NamedTuple):
     score: float
     runners_up: list[IntArray]
     fresh: list[Scored]
-    log_odds: float
-    first_start: IntArray
+    evidence: Evidence
     sweeps: int
     is_finished: bool
+    is_settled: bool
 
 
 def find_likeliest(
@@ -80,7 +87,11 @@ def find_likeliest(
             break
         screened.append(search := LikelihoodSearch(make_likelihood(), plan, beam, rng))
         search.offer(hint, control)
-        search.starts.run(stages.screening, control.stage(0, 0.3))
+        search.starts.run(stages.scouting, control.stage(0, 0.1))
+        if is_settled := len(screened) == 1 and plan.switches.scouting and search.is_settled():
+            stages = replace(stages, schedule=Schedule(()))
+            break
+        search.starts.run(stages.screening, control.stage(0.1, 0.3))
     # These likelihoods are of different data, so they are compared by what they tell apart.
     search = max(screened, key=LikelihoodSearch.told_apart) if len(screened) > 1 else screened[0]
     for other in screened:
@@ -89,18 +100,18 @@ def find_likeliest(
 
     starts, repeated = search.starts, stages.screening.starts + stages.schedule.starts
     reason = starts.run(stages.schedule, control.stage(0.3, 1))
-    log_odds = search.evidence()
+    log_odds = search.evidence().log_odds
     logger.info("likelihood of %s: %s; evidence %.1f nats", search.likelihood, starts, log_odds)
     needed = 0 if reason == CONFIRMED else UNCONFIRMED_EVIDENCE
     if log_odds <= needed and stages.escalation.starts and reason != TIME_LIMIT:
         reason = starts.run(stages.escalation, control)
         repeated += stages.escalation.starts
-        log_odds = search.evidence()
+        log_odds = search.evidence().log_odds
         logger.info("escalation: %s; evidence %.1f nats", starts, log_odds)
     # As a start for a loss, it leaves the rest of the time to that search.
     if plan.minimisation is None and control.time_limit is not None and not control.expired():
         starts.run_out_the_clock(repeated, control)
-        log_odds = search.evidence()
+        log_odds = search.evidence().log_odds
         logger.info("until the time limit: %s; evidence %.1f nats", starts, log_odds)
     return Likeliest(
         search.likelihood,
@@ -108,10 +119,10 @@ def find_likeliest(
         starts.best.score,
         [found.partner for found in starts.runners_up],
         sorted(starts.fresh, key=attrgetter("score"), reverse=True),
-        log_odds,
-        search.first_start,
+        search.evidence(),
         starts.steps,
         is_finished=reason != TIME_LIMIT,
+        is_settled=is_settled,
     )
 
 
@@ -127,19 +138,22 @@ class LikelihoodSearch:
         self.uses_threads = plan.likelihood.uses_threads
         self._least = beam.size or 0
         softassign = SoftassignStarts(likelihood)
+        extension = ExtensionStarts(likelihood, rng.spawn(1)[0])
         self._sources: dict[StartSource, Starter] = {
             "beam": beam.start,
             "softassign": partial(softassign.start, budget=SOFTASSIGN_BUDGET),
             "wide softassign": partial(softassign.start, budget=WIDE_SOFTASSIGN_BUDGET),
-            "signatures": partial(signature_start, likelihood),
+            "extension": partial(extension.start, tries=plan.likelihood.seeds),
+            "labels": lambda kept, _, rng, __: by_labels(likelihood, kept, rng),
+            "dense": DenseStarts(likelihood, rng.spawn(1)[0]).start,
         }
-        self.first_start = likelihood.fixed
+        self._tested: tuple[IntArray, Evidence] | None = None
         self.starts = Multistart(self, likelihood.fixed, rng)
 
     def attempt(self, task: Task, best: Scored) -> Scored:
         kept, rng, control = self.likelihood.fixed, task.rng, task.control
         if task.keeps == "regions":
-            kept = kept_region(self.likelihood, best.partner, task.number, rng)
+            kept = kept_region(self.likelihood, best.partner, task.sources[0][1], rng)
         elif task.keeps == "a patch":
             kept = kept_patch(self.likelihood, best.partner, rng)
         made = [self._sources[name](kept, use, rng, control) for name, use in task.sources]
@@ -147,8 +161,6 @@ class LikelihoodSearch:
         start = proposals[0]
         if len(proposals) > 1:
             start = max(proposals, key=lambda each: scored(self.likelihood, each).score)
-        if task.number == 0:
-            self.first_start = start
         return refine(self.likelihood, start, self._least, rng, control, task.epochs or MOST_EPOCHS)
 
     def offer(self, start: IntArray | None, control: Control) -> None:
@@ -183,19 +195,32 @@ class LikelihoodSearch:
     def _seed_evidence(self) -> float:
         return seed_evidence(self.likelihood)
 
-    def evidence(self) -> float:
-        beyond = evidence(self.likelihood, self.starts.best, self.starts.fresh, self._rng)
-        return beyond + self._seed_evidence
+    def evidence(self) -> Evidence:
+        best, fresh = self.starts.best, self.starts.fresh
+        if self._tested is None or self._tested[0] is not best.partner:
+            found = evidence(self.likelihood, best, fresh, self._seed_evidence, self._rng)
+            self._tested = best.partner, found
+        return self._tested[1]
 
     def told_apart(self) -> tuple[bool, int]:
-        """Whether it beats chance, and how many more nodes suit their partners best than not."""
-        partner = self.starts.best.partner
-        signs = np.sign(margins(self.likelihood.fit(partner), partner, self._rng))
-        return self.evidence() > 0, int(signs.sum())
+        found = self.evidence()
+        return found.log_odds > 0, found.leading
 
     def is_clear(self) -> bool:
         is_significant, told_apart = self.told_apart()
         return is_significant and told_apart >= CLEAR * count_pairs(self.starts.best.partner)
+
+    def is_settled(self) -> bool:
+        """Whether nearly all of G has a clear partner, in a way that mere likeness never gives."""
+        (g, h), partner = self.likelihood.graphs, self.starts.best.partner
+        if count_pairs(partner) < SETTLED_COVER * g.nodes:
+            return False
+        found, rows = self.evidence(), partner != FREE
+        keeps_all = len(overlaid_arcs(g, h, partner)[0]) > SETTLED_EDGES * g.degrees[rows].sum()
+        is_evident = found.log_odds > UNCONFIRMED_EVIDENCE and (
+            keeps_all or found.strict > rows.sum()
+        )
+        return is_evident and found.leading >= SETTLED_LEAD * rows.sum()
 
     def _lawful(self, start: IntArray) -> IntArray:
         return np.where((self.likelihood.banned == start).any(axis=0), FREE, start)

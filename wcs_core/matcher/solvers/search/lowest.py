@@ -103,7 +103,7 @@ def _under_any_renaming(
     assert pair.layers is not None
     if likeliest is None:
         probable = find_likeliest(plan, hint, earlier.banned, rng, control.share(0.4))
-        likeliest = probable.partner if probable.log_odds > 0 else None
+        likeliest = probable.partner if probable.evidence.log_odds > 0 else None
         waiting = [to_pairs(probable.partner)] + [None] * (likeliest is None)
     else:
         waiting = [to_pairs(likeliest)]
@@ -167,7 +167,7 @@ class _Loss:
     def _likeliest_start(self, task: Task) -> IntArray:
         share = task.control.share(0.6)
         found = find_likeliest(self._plan, self._hint, self._earlier.banned, task.rng, share)
-        self.beats_chance = found.log_odds > 0
+        self.beats_chance = found.evidence.log_odds > 0
         return found.partner
 
     def combine(self, best: Scored, others: list[Scored], task: Task) -> Scored:

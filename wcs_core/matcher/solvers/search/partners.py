@@ -42,6 +42,18 @@ def count_shared(first: IntArray, second: IntArray) -> int:
     return int(np.count_nonzero((first == second) & (first != FREE)))
 
 
+def pair_in_turn(partner: IntArray, rows: IntArray, columns: IntArray, most: int) -> int:
+    """Enter up to `most` of these pairs, each unless a node of it is taken. Returns how many."""
+    taken: set[int] = set()
+    for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
+        if len(taken) == most:
+            break
+        if partner[row] == FREE and column not in taken:
+            partner[row] = column
+            taken.add(column)
+    return len(taken)
+
+
 class Scored(NamedTuple):
     """A matching, its score, and the tabu steps or sweeps that it took."""
 

@@ -27,6 +27,7 @@ FRESH_STARTS_BUDGET = 1.3  # for those before the first that builds on the best 
 SCREENING_BUDGET = 0.18  # for each transform of the weights
 SOFTASSIGN_BUDGET, WIDE_SOFTASSIGN_BUDGET = 0.55, 2.2  # for one start
 BEAMS_BUDGET, MOST_BEAMS = 0.04, 4  # for one start
+FEWEST_SEEDS_BUDGET = 0.01  # for one extension, which may otherwise cost half a softassign
 TELLING_BEAM_BUDGET = 0.15  # for one beam on sparse graphs
 ESCALATION_BUDGET, ESCALATED_ROUNDS = 1.0, 6  # for its beams
 POSTERIOR_BUDGET = 45.0  # in starts' prices: an epoch is cheaper
@@ -47,6 +48,8 @@ TABLE_BUDGET = 0.6
 ANNEALING_BUDGET, MOST_ANNEALINGS, MOST_ANNEALED_BEAMS = 1.3, 4, 40
 # The share of its pairs of nodes that a dense graph joins.
 DENSE = 0.1
+# The highest mean degree at which seeds are extended.
+LOW_DEGREE = 20
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,9 @@ class Switches:
     clustering_penalty: bool = True
     beam: bool = True
     profiles: bool = True
-    signatures: bool = True
+    extension: bool = True
+    dense: bool = True
+    scouting: bool = True
     later_starts: bool = True
     regions: bool = True
     fusion: bool = True
@@ -79,7 +84,7 @@ class Switches:
 
 StartSource = Literal[
     "beam",  # for both searches
-    "softassign", "wide softassign", "signatures",  # for the likeliest matching
+    "softassign", "wide softassign", "extension", "dense", "labels",  # for the likeliest matching
     "random", "likeliest", "annealing", "annealed beam",  # for the lowest loss
 ]  # fmt: skip
 
@@ -141,15 +146,18 @@ class LikelihoodPlan:
     """The search for the likeliest matching, and the sampling of its confidences.
 
     Attributes:
+        scouting: A cheap start that comes first, and ends the search if its answer is clear.
         screening: The starts that each transform of the weights gets, to choose among them.
         schedule: The further starts of the chosen one. They repeat until a time limit.
         escalation: The dearer starts that follow if nothing beats chance.
         has_beliefs: Whether belief propagation may stand in for a sampler that is sure of little.
         confirming_nats: How far short of the best a start may fall, and still confirm it.
+        seeds: How many an extension tries.
         chains, epochs: Of the posterior's sampler.
         refitting: How many of those chains keep fitting their own parameters.
     """
 
+    scouting: Schedule
     screening: Schedule
     schedule: Schedule
     escalation: Schedule
@@ -158,6 +166,7 @@ class LikelihoodPlan:
     confirming_nats: float
     refitting: int
     uses_threads: bool
+    seeds: int
     chains: int
     epochs: int
 
@@ -217,13 +226,19 @@ class Plan:
             self.related,
         )
 
+    def for_runners_up(self) -> "Plan":
+        """They are ranked by F, so where all matchings can be listed, they come from that list."""
+        if self.loss == "fitted" and Prices(self.pair).enumeration() <= ENUMERATION_BUDGET:
+            return replace(self, loss="squared").at_size(self.pair.size)
+        return self
+
     def __str__(self) -> str:
         goal = "the most probable pairs" if self.loss == "fitted" else f"the least {self.loss} loss"
         fitting, lowest = self.likelihood, self.minimisation
         lines = [
             f"{goal}, at size {self.size or 'auto'}",
             f"exact: embedding {self.embedding}, common subgraphs at {self.common_effort:.2g}",
-            f"likelihood: {fitting.screening}; then {fitting.schedule}",
+            f"likelihood: {fitting.scouting}; then {fitting.screening}; then {fitting.schedule}",
             f"if nothing beats chance: {fitting.escalation}",
         ]
         if lowest:
@@ -275,51 +290,84 @@ def _likelihood_plan(
     effort: float,
     switches: Switches,
 ) -> LikelihoodPlan:
-    """Softassign: afresh, then mostly on what the best matching leaves in doubt. Where the beam
-    leads, it makes every other start. Elsewhere it is kept for the escalation."""
-    softassign, of_regions = Start(("softassign",)), Start(("softassign",), "regions")
-    beams = _affordable(prices.beam, BEAMS_BUDGET, 1, MOST_BEAMS) * beam_leads * switches.beam
-    count = math.ceil(effort * min(STARTS_BUDGET / prices.start, MOST_STARTS))
-    fresh = 2 * _affordable(2 * prices.start, FRESH_STARTS_BUDGET, 1, count if beams else 2)
-    starts = []
-    for number in range(count if switches.later_starts else min(count, 2)):
-        is_fresh = number < fresh or number % 8 == 7 or not switches.regions
-        is_beam = beams and number % 2 == 0
-        starts.append(_beams(beams) if is_beam else softassign if is_fresh else of_regions)
-    if switches.signatures:
-        starts[0] = Start((*starts[0].sources, "signatures"))
-
-    beams = int(effort * ESCALATION_BUDGET / prices.beam) * switches.beam
-    # A beam that leads has had its chance, so it gets a few more only where the answer is at stake.
-    share = 1 if not beam_leads else 0 if size else 0.5
-    rounds = min(beams, math.ceil(effort * share * ESCALATED_ROUNDS))
-    dearer = []
-    for number in range(rounds):
-        dearer += [_beams(min((beams + number) // rounds, MOST_BEAMS)), softassign]
-    if prices.softassign > SOFTASSIGN_BUDGET:
-        dearer += [Start(("wide softassign",))] * 2
-
+    scouts = _scouts(pair, prices, switches)
+    extends = Start(("extension",)) in scouts
+    starts = _starts(prices, beam_leads, effort, switches)
     screened = 2 * _affordable(2 * prices.start, SCREENING_BUDGET, 1, 3)
-    confirmations, patience = 3 * effort, 8 * effort
+    later = _with_extensions(starts[screened:]) if extends else starts[screened:]
+    dearer = _dearer_starts(size, prices, beam_leads, effort, switches)
+    confirmations, patience = 3 * effort, (10 if extends else 8) * effort
     epochs = _affordable(prices.start, POSTERIOR_BUDGET, 6, 42)
     chains = min(epochs // 3, 6)
+    seeding = max(min(prices.softassign, SOFTASSIGN_BUDGET) / 2, FEWEST_SEEDS_BUDGET)
     return LikelihoodPlan(
+        Schedule(scouts),
         Schedule(tuple(starts[:screened]), confirmations, patience),
-        Schedule(tuple(starts[screened:]), confirmations, patience),
-        Schedule(tuple(dearer * switches.escalation), confirmations),
-        _rivals_plan(starts, prices, beam_leads, effort) if switches.rivals else None,
+        Schedule(tuple(later), confirmations, patience),
+        Schedule(tuple(dearer) if switches.escalation else (), confirmations),
+        _rivals_plan(scouts, starts, prices, beam_leads, effort) if switches.rivals else None,
         len(pair.fixed) > 0 and prices.beliefs <= BELIEFS_BUDGET and switches.beliefs,
         # Beams that agree have found the match, however many chance pairs each has added to it.
         confirming_nats=math.inf if beam_leads else 10.0,
-        refitting=round(chains * _fade(pair.cost.shape[0], FEW_PAIRS)) * switches.refits,
+        refitting=round(chains * _fade(pair.cost.shape[0], FEW_PAIRS)) if switches.refits else 0,
         uses_threads=prices.start >= WORTH_A_THREAD,
+        seeds=math.ceil(seeding / prices.seed),
         chains=chains,
         epochs=epochs // chains,
     )
 
 
+def _scouts(pair: GraphPair, prices: Prices, switches: Switches) -> tuple[Start, ...]:
+    scouts = []
+    if prices.degree <= LOW_DEGREE and switches.extension:
+        scouts.append(Start(("extension",)))
+    if prices.density >= DENSE and switches.dense:
+        scouts.append(Start(("dense",)))
+    if pair.alpha < 1:
+        scouts.append(Start(("labels",)))
+    return tuple(scouts)
+
+
+def _starts(prices: Prices, beam_leads: bool, effort: float, switches: Switches) -> list[Start]:
+    """Softassign: afresh, then mostly on what the best matching leaves in doubt. Where the beam
+    leads, it makes every other start. Elsewhere it is kept for the escalation."""
+    has_beams = beam_leads and switches.beam
+    count = math.ceil(effort * min(STARTS_BUDGET / prices.start, MOST_STARTS))
+    fresh = 2 * _affordable(2 * prices.start, FRESH_STARTS_BUDGET, 1, count if has_beams else 2)
+    starts = []
+    for number in range(count if switches.later_starts else min(count, 2)):
+        is_fresh = number < fresh or number % 8 == 7 or not switches.regions
+        if has_beams and number % 2 == 0:
+            starts.append(_beams(_affordable(prices.beam, BEAMS_BUDGET, 1, MOST_BEAMS)))
+        else:
+            starts.append(Start(("softassign",), None if is_fresh else "regions"))
+    return starts
+
+
+def _with_extensions(starts: list[Start]) -> list[Start]:
+    """Before every four starts: an extension of the best matching's good regions, and a new one."""
+    extensions = [Start(("extension",), "regions"), Start(("extension",))]
+    fours = (starts[first : first + 4] for first in range(0, max(len(starts), 1), 4))
+    return [start for four in fours for start in extensions + four]
+
+
+def _dearer_starts(
+    size: int | None, prices: Prices, beam_leads: bool, effort: float, switches: Switches
+) -> list[Start]:
+    beams = int(effort * ESCALATION_BUDGET / prices.beam) if switches.beam else 0
+    # A beam that leads has had its chance, so it gets a few more only where the answer is at stake.
+    share = 1 if not beam_leads else 0 if size else 0.5
+    rounds = min(beams, math.ceil(effort * share * ESCALATED_ROUNDS))
+    starts = []
+    for number in range(rounds):
+        starts += [_beams(min((beams + number) // rounds, MOST_BEAMS)), Start(("softassign",))]
+    if prices.softassign > SOFTASSIGN_BUDGET:
+        starts += [Start(("wide softassign",))] * 2
+    return starts
+
+
 def _rivals_plan(
-    starts: list[Start], prices: Prices, beam_leads: bool, effort: float
+    scouts: tuple[Start, ...], starts: list[Start], prices: Prices, beam_leads: bool, effort: float
 ) -> RivalsPlan:
     """A beam that leads seldom misses a rival, and grows it in one piece."""
     fresh = _affordable(prices.start + prices.softassign, PROBE_BUDGET, 1, 2 if beam_leads else 4)
@@ -327,7 +375,7 @@ def _rivals_plan(
     # Among near twins a wrong start creeps on for long, and a right one shows at once.
     epochs = _affordable(prices.start, PROBE_REFINING_BUDGET, 1, MOST_PROBE_EPOCHS)
     return RivalsPlan(
-        Schedule(tuple(start._replace(epochs=epochs) for start in starts[:fresh])),
+        Schedule(tuple(start._replace(epochs=epochs) for start in (*scouts, *starts[:fresh]))),
         Schedule(() if beam_leads else mending * 4, patience=4 * effort),
         is_hurried=epochs < MOST_PROBE_EPOCHS,
         patches=0 if beam_leads else _affordable(prices.start, PATCHES_BUDGET, 1, MOST_PATCHES),

@@ -13,6 +13,8 @@ class Prices:
     def __init__(self, pair: GraphPair) -> None:
         self._pair, (m, n) = pair, pair.cost.shape
         self.density = pair.edges[1] / n**2
+        self.degree = max(pair.edges[0] / m, pair.edges[1] / n)
+        self.seed = 3e-5 + 3e-6 * self.degree**2  # to extend one that comes to nothing
         self._layers = pair.layers.settled().count if pair.layers else 1
         self.start = 1e-5 * (sum(pair.edges) / 2 + 2 * m)  # to refine one, or to anneal it
         self.start *= 1 + 1.5 * bool(pair.layers) + 0.6 * bool(pair.heeded_cost.measure)

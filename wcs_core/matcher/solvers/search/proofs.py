@@ -107,6 +107,11 @@ class Proofs:
             return None
         like = looser.pairs if len(looser.pairs) > len(self._pair.fixed) else None
         core = exact.find_core(self._problem(control, effort, like), least)
+        classes = self._pair.cost.tabled.classes_g, self._pair.cost.tabled.classes_h
+        rows, columns = looser.pairs.T
+        alike = rows[~self._dear[classes[0][rows], classes[1][columns]]]
+        if core and not np.isin(alike, core.pairs[:, 0]).all():
+            return None  # It is exact only by leaving out a node that has a partner like it.
         if core and not self._pair.is_settled:  # Another renaming might allow a larger one.
             core = core._replace(stop_reason=MOST_PROBABLE)
         logger.info("exact: a common core of %d pairs", len(core.pairs) if core else 0)

@@ -42,7 +42,7 @@ def seed_deficits(scores: Scores, partner: IntArray, rng: np.random.Generator) -
 
 
 def seed_ratios(scores: Scores, partner: IntArray, rng: np.random.Generator) -> FloatArray:
-    """For each fixed node, the log ratio of its own partner to a random one, or to none (17)."""
+    """For each fixed node, the log ratio of its own partner to a random one, or to none (16)."""
     if not count_pairs(scores.fixed):
         return np.zeros(len(partner))
     own, best = _own_and_best(scores, partner, rng)

@@ -1,7 +1,9 @@
-"""The test against chance: would unrelated graphs like these match as well?
+"""The evidence against chance: would unrelated graphs like these match as well?
 
 The equations are those of docs/confidence.md.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,41 +22,48 @@ ERRORS, PRIOR_SHARE = 1.6, 0.55
 RIVAL_SCORE, RIVAL_OVERLAP = 0.85, 0.2
 
 
-def evidence(
-    likelihood: Likelihood, best: Scored, fresh: list[Scored], rng: np.random.Generator
-) -> float:
-    """The log-odds that the graphs are related as in the best matching, or its stronger part.
+class Evidence(NamedTuple):
+    """In nats, less what is needed: how far a matching, or its stronger part, beats chance.
 
-    The strict evidence credits only what neither graph predicts of itself, and no weight. The
-    fuller evidence is fooled by likeness: any two clouds of points, or sets of cliques, look alike.
-    But then a node's partner suits it little better than the next node does. So the fuller
-    evidence counts only as far as the partners lead their runners-up (equations 11 and 12).
+    Attributes:
+        strict: By only what neither graph predicts of itself, and no weight.
+        fuller: By more, which likeness can fool: any two clouds of points look alike.
+        told_apart: By how far partners lead their runners-up, which under likeness is little.
+        seeds: By the edges among the fixed pairs.
+        leading: How many more nodes suit their partners best than not.
     """
+
+    strict: float
+    fuller: float
+    told_apart: float
+    seeds: float
+    leading: int
+
+    @property
+    def log_odds(self) -> float:
+        """Equation 12."""
+        return min(self.fuller, max(self.strict, self.told_apart)) + self.seeds
+
+
+def evidence(
+    likelihood: Likelihood,
+    best: Scored,
+    fresh: list[Scored],
+    seeds: float,
+    rng: np.random.Generator,
+) -> Evidence:
     partner = best.partner
-    scores, order = _strongest_first(likelihood, partner)
-    fuller = _peak(scores, partner, order)
-    if fuller <= 0:
-        return fuller
+    scores = likelihood.fit(partner, "evidence")
+    order = weakest_first(scores, partner)[::-1].copy()
     strict = _peak(likelihood.fit(partner, "strict evidence"), partner, order)
-    prior = likelihood.log_prior[np.count_nonzero(partner != FREE)]
+    prior = likelihood.log_prior[count_pairs(partner)]
     prior *= 1 if any(_is_rival(other, best) for other in fresh) else PRIOR_SHARE
     # Each edge adds to the margin at both its ends.
     halves = margins(scores, partner, rng)[order] / 2
-    told_apart = (
-        halves.sum() - ERRORS * halves.std() * np.sqrt(len(order)) + prior - EVIDENCE_NEEDED
-    )
-    return float(min(fuller, max(strict, told_apart)))
-
-
-def fuller_evidence(likelihood: Likelihood, partner: IntArray) -> float:
-    """The log-odds by the fuller evidence alone, which mere likeness can earn."""
-    scores, order = _strongest_first(likelihood, partner)
-    return _peak(scores, partner, order)
-
-
-def _strongest_first(likelihood: Likelihood, partner: IntArray) -> tuple[Scores, IntArray]:
-    scores = likelihood.fit(partner, "evidence")
-    return scores, weakest_first(scores, partner)[::-1].copy()
+    spread = np.linalg.norm(halves - halves.sum() / max(len(order), 1))
+    told_apart = float(halves.sum() - ERRORS * spread + prior - EVIDENCE_NEEDED)
+    leading = int(np.sign(halves).sum()) + count_pairs(likelihood.fixed)
+    return Evidence(strict, _peak(scores, partner, order), told_apart, seeds, leading)
 
 
 def _is_rival(other: Scored, best: Scored) -> bool:

@@ -4,21 +4,19 @@ import logging
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
 
 from wcs_core.matcher.model.graph_pair import GraphPair
 from wcs_core.matcher.model.problem import SizeCurve
 from wcs_core.matcher.model.stop_reasons import (
     EFFORT_SPENT,
     MOST_SIGNIFICANT,
-    NOTHING_SIGNIFICANT,
     OPTIMAL,
-    TIME_LIMIT,
 )
-from wcs_core.matcher.solvers.base import Control, Solution
+from wcs_core.matcher.solvers.base import Control, Doubts, Solution
 from wcs_core.matcher.solvers.search.chances import no_surer_than
+from wcs_core.matcher.solvers.search.confidence.probable import probable_pairs
 from wcs_core.matcher.solvers.search.curve import exact_curve, size_curve
-from wcs_core.matcher.solvers.search.likeliest import Likeliest, find_likeliest
+from wcs_core.matcher.solvers.search.likeliest import find_likeliest
 from wcs_core.matcher.solvers.search.lowest import find_lowest
 from wcs_core.matcher.solvers.search.model.scores import score_of
 from wcs_core.matcher.solvers.search.model.sparse_energy import energy_scores
@@ -27,10 +25,8 @@ from wcs_core.matcher.solvers.search.partners import (
     Earlier,
     count_shared,
     from_pairs,
-    to_pairs,
 )
 from wcs_core.matcher.solvers.search.plan import Plan
-from wcs_core.matcher.solvers.search.probable import probable_pairs
 from wcs_core.matcher.solvers.search.proofs import Proofs
 from wcs_core.matcher.solvers.search.threads import one_blas_thread
 from wcs_core.support.arrays import IntArray
@@ -54,13 +50,17 @@ def solve(
             return [first], curve
         found, plan = [first], plan.at_size(len(first.pairs))
         pair, min_difference = plan.pair, min(min_difference, len(first.pairs))
-    proofs, earlier = Proofs(plan, rng), Earlier.none(pair.cost.shape[0])
+    earlier = Earlier.none(pair.cost.shape[0])
+    further = plan.for_runners_up() if k > 1 else plan
+    proofs = Proofs(plan, rng)
+    further_proofs = proofs if further is plan else Proofs(further, rng)
     while len(found) < k:
         if found:
             if min_difference > pair.size - len(pair.fixed) or control.expired():
                 break
             earlier = _with_last(earlier, found[-1], pair, min_difference, rng)
-        solution = _of_size(plan, proofs, earlier, rng, _share_of_next(control, len(found), k))
+        route = (further, further_proofs) if found else (plan, proofs)
+        solution = _of_size(*route, earlier, rng, _share_of_next(control, len(found), k))
         if solution is None:
             break
         found.append(solution)
@@ -111,39 +111,21 @@ def _of_any_size(
     copy = proofs.copy(fitting)
     searching, sampling = fitting.share(SEARCHING).stage(0, 0.75), fitting.stage(0.75, 0.95)
     found = find_likeliest(plan, copy, none.banned, rng, searching)
-    is_match = found.log_odds > 0 or plan.related
-    solution = probable_pairs(found, plan, rng, sampling) if is_match else None
-    if solution is None or len(solution.pairs) == len(pair.fixed):
-        if copy is not None and pair.a.shape == pair.b.shape:
-            # Equal graphs are related, however small or regular. The labels say in which way.
-            whole = replace(plan, size=pair.size, loss="fitted")
-            found = find_likeliest(whole, copy, none.banned, rng, fitting.share(SEARCHING))
-            solution = probable_pairs(found._replace(log_odds=np.inf), whole, rng, sampling)
-        elif not found.is_finished:
-            solution = _best_so_far(found, plan, rng, sampling)
-        else:
-            certain = np.ones(len(pair.fixed))
-            solution = Solution(pair.fixed, found.sweeps, NOTHING_SIGNIFICANT, certain)
+    solution = probable_pairs(found, plan, rng, sampling)
+    if len(solution.pairs) == len(pair.fixed) and copy is not None and pair.a.shape == pair.b.shape:
+        # Equal graphs are related, however small or regular. The labels say in which way.
+        whole = replace(plan, size=pair.size, loss="fitted")
+        found = find_likeliest(whole, copy, none.banned, rng, fitting.share(SEARCHING))
+        solution = probable_pairs(found, whole, rng, sampling, is_copy=True)
     if core := proofs.core(solution, fitting):
         solution = no_surer_than(core, solution) if solution.doubts.settling else core
+    elif len(solution.pairs) == len(pair.fixed):
+        solution = solution._replace(doubts=Doubts())  # No answer has no rival.
     if plan.loss != "fitted" and len(solution.pairs) > len(pair.fixed):
         solution = _minimised(plan, solution, rng, control.stage(0.6, 0.95))
     curve = size_curve(pair, found, solution, rng, control)
     control.report(1)
     return solution, curve
-
-
-def _best_so_far(
-    found: Likeliest, plan: Plan, rng: np.random.Generator, control: Control
-) -> Solution:
-    """The time ran out before anything beat chance, which does not show that nothing would."""
-    pairs, sweeps, _, chances, *_ = probable_pairs(found, plan, rng, control)
-    is_fixed = found.likelihood.fixed != FREE
-    if len(pairs) == is_fixed.sum() or chances is None:
-        pairs = to_pairs(found.first_start)
-        chances = np.zeros(len(pairs))
-    chances = np.where(is_fixed[pairs[:, 0]], 1.0, chances * expit(found.log_odds))
-    return Solution(pairs, sweeps, TIME_LIMIT, chances)
 
 
 def _minimised(

@@ -87,7 +87,7 @@ def test_a_free_candidates_support_is_what_it_adds_to_the_score(awkward_problem,
 
 
 def test_resizing_gets_round_a_ban_on_the_last_free_pair():
-    ring = nx.cycle_graph(1200)
+    ring = nx.to_scipy_sparse_array(nx.cycle_graph(1200))
     scores = energy_scores(make_request(ring, ring, 1200).pair, Options())
     ban = np.where(np.arange(1200) == 7, 7, FREE)
     found = resized(

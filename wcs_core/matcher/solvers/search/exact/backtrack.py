@@ -19,9 +19,9 @@ from wcs_core.matcher.solvers.search.exact.candidates import (
 )
 from wcs_core.matcher.solvers.search.exact.cells import Cells, merge_back, pair_up
 from wcs_core.matcher.solvers.search.exact.filters import RULED_OUT, Filters
-from wcs_core.matcher.solvers.search.exact.heap import drop_top, make_heap, push
-from wcs_core.matcher.solvers.search.exact.joint import Joint, Records
-from wcs_core.support.arrays import IntArray
+from wcs_core.matcher.solvers.search.exact.joint import Joint
+from wcs_core.matcher.solvers.search.heap import drop_top, make_heap, push
+from wcs_core.support.arrays import IntArray, Records
 
 # The next node is the best of this many on the frontier, and of a heap if there are more nodes.
 WINDOW = 128

@@ -17,10 +17,10 @@ from wcs_core.matcher.solvers.search.exact.cells import (
     pair_up,
     set_apart,
 )
-from wcs_core.matcher.solvers.search.exact.joint import Joint, Records, may_pair
+from wcs_core.matcher.solvers.search.exact.joint import Joint, may_pair
 from wcs_core.matcher.solvers.search.graph import degree
 from wcs_core.matcher.solvers.search.hashing import uniform
-from wcs_core.support.arrays import BoolArray, FloatArray, IntArray
+from wcs_core.support.arrays import BoolArray, FloatArray, IntArray, Records
 
 _LEVEL = np.dtype([(name, "i8") for name in ("node", "cells", "left", "bound")])
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wcs_core.matcher.solvers.compiled import inner_kernel, lean_kernel
-from wcs_core.matcher.solvers.search.exact.joint import Joint, Records
+from wcs_core.matcher.solvers.search.exact.joint import Joint
 from wcs_core.matcher.solvers.search.graph import degree
 from wcs_core.matcher.solvers.search.hashing import scramble
-from wcs_core.support.arrays import Hashes, IntArray
+from wcs_core.support.arrays import Hashes, IntArray, Records
 
 _NODE = np.dtype([("cell", "i8"), ("place", "i8"), ("next", "i8"), ("key", "u8")])
 _COUNTS = np.dtype([("cells", "i8"), ("touched", "i8"), ("steps", "i8"), ("first_b", "i8")])

@@ -1,9 +1,8 @@
 """The union of two `Graph`s, with weights and labels reduced to hashes of what must be equal."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from wcs_core.matcher.model.pair_cost import PairCost
@@ -11,8 +10,6 @@ from wcs_core.matcher.solvers.compiled import inner_kernel, lean_kernel
 from wcs_core.matcher.solvers.search.graph import arc_matrix, graphs_of
 from wcs_core.matcher.solvers.search.hashing import hashed
 from wcs_core.support.arrays import BoolArray, Hashes, IntArray
-
-Records = NDArray[Any]
 
 
 class Joint(NamedTuple):

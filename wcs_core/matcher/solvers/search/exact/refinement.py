@@ -19,11 +19,11 @@ from wcs_core.matcher.solvers.search.exact.cells import (
     split,
     touch,
 )
-from wcs_core.matcher.solvers.search.exact.joint import Joint, Records, may_pair, structure
+from wcs_core.matcher.solvers.search.exact.joint import Joint, may_pair, structure
 from wcs_core.matcher.solvers.search.exact.problem import ExactProblem
 from wcs_core.matcher.solvers.search.graph import degree
 from wcs_core.matcher.solvers.search.hashing import draw_counter, hashed, scramble, uniform
-from wcs_core.support.arrays import BoolArray, Hashes, IntArray
+from wcs_core.support.arrays import BoolArray, Hashes, IntArray, Records
 
 FOUND, IMPOSSIBLE, UNDECIDED = range(3)
 # The first attempt may take this many steps for each node and arc, and the second more.

@@ -33,6 +33,8 @@ class LabelModel:
         self._cuts, self._shares = _cuts(self._compared(values), pairs, max(cost.shape))
         self._levels = self._levels_of(tabled.table)
         self.are_telling = bool(weight) and len(self._cuts) > 1
+        # Whether they leave a node a few favourites, and not a whole class of them.
+        self.single_out = self.are_telling and self._shares[0] * cost.shape[1] <= 2
 
     def fit(self, rows: IntArray, columns: IntArray) -> tuple[Float32Array, Computed | None]:
         """The log-likelihood ratios, given these pairs: by class, and the rest. -inf forbids."""

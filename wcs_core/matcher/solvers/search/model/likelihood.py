@@ -40,6 +40,7 @@ PLAIN_SHARES = {"evidence": 0.5, "strict evidence": 0.1}
 CLUSTERING_PENALTY = 0.5
 # The design effect is measured on pairs chosen for their fit, so its excess over 1 is too low.
 REPEAT = 4.0
+MAD_TO_DEVIATION = 1.4826
 
 Purpose = Literal["search", "confidence", "evidence", "strict evidence"]
 
@@ -191,6 +192,22 @@ class Likelihood:
         )
         return scores._replace(g=side_g, h=side_h, layers=terms)
 
+    def agreement(self, partner: IntArray, broken: float) -> Scores:
+        """Scores in which a shared edge earns only by its weights, and any other costs `broken`."""
+        arcs_g, arcs_h = overlaid_arcs(*self.graphs, partner)
+        shares = self.grading.shares
+        counts = _cross_counts(self.codes[0][arcs_g, 0], self.codes[1][arcs_h, 0], shares)
+        scores, broken = self.fit(partner), broken * self._novelty
+        g, h = (
+            side._replace(
+                alone=(-broken * (codes != 0).sum(axis=1)).astype(np.float32),
+                edges=records(EDGE, codes.shape, code=codes, factor=1),
+            )
+            for side, codes in zip((scores.g, scores.h), self.codes, strict=True)
+        )
+        copula = log_copula(counts, *shares, self.grading.pooled) * self._novelty
+        return scores._replace(g=g, h=h, edges=_by_code(copula + 2 * broken))
+
     def label_ratios(self, partner: IntArray, rows: IntArray, columns: IntArray) -> Float32Array:
         """What the labels say for these pairs, as fitted to `partner`; -inf if one is ruled out."""
         classes_g, classes_h = self.labels.classes
@@ -309,7 +326,11 @@ def _repeats(
         return 1.0
     ratios = table[codes_g[arcs, layers], codes_h[arcs, layers]].astype(np.float64)
     ratios -= ratios.mean()
-    return float((np.bincount(nodes[arcs], ratios) ** 2).sum() / (ratios @ ratios + 1))
+    counts = np.bincount(nodes[arcs])
+    counts, sums = counts[counts > 0], np.bincount(nodes[arcs], ratios)[counts > 0]
+    # By medians, or a few outliers that fit loosely would discount the weights of all the others.
+    excess = np.abs(sums - counts * np.median(sums / counts)) / np.sqrt(counts)
+    return float((MAD_TO_DEVIATION * np.median(excess)) ** 2 * len(arcs) / (ratios @ ratios + 1))
 
 
 def _cross_counts(

@@ -78,7 +78,7 @@ def _by_layer(graph: Graph, of_edges: FloatArray) -> FloatArray:
     outward[graph.weights[:, 0] != 0] = of_edges
     if graph.layers == 1:
         return outward[:, None]
-    return np.column_stack([outward, outward[np.argsort(graph.heads, kind="stable")]])
+    return np.column_stack([outward, outward[graph.reverse_arcs]])
 
 
 def _sample_gaps(

@@ -6,7 +6,7 @@ from wcs_core.matcher.solvers.assignment import assign
 from wcs_core.matcher.solvers.base import free_nodes, largest_size
 from wcs_core.matcher.solvers.search.model.scores import Scores, supports_of
 from wcs_core.matcher.solvers.search.moves.candidates import find_candidates
-from wcs_core.matcher.solvers.search.partners import FREE, count_pairs, to_pairs
+from wcs_core.matcher.solvers.search.partners import FREE, count_pairs, pair_in_turn, to_pairs
 from wcs_core.support.arrays import IntArray
 
 # Supports change as pairs come and go, so each pass covers only this share of the way.
@@ -44,17 +44,11 @@ def strongest(scores: Scores, partner: IntArray, share: float) -> IntArray:
 
 def _add_strongest(scores: Scores, partner: IntArray, count: int, rng: np.random.Generator) -> bool:
     """Add up to `count` pairs of free nodes. Returns whether there was any."""
-    nodes, supports = (part[:, 1:] for part in find_candidates(scores, partner, rng, True))
+    found = find_candidates(scores, partner, rng, free_only=True)
+    nodes, supports = found.nodes[:, 1:], found.supports[:, 1:]
     rows, places = np.nonzero(nodes != FREE)
     order = np.argsort(-supports[rows, places], kind="stable")
-    taken: set[int] = set()
-    for row, column in zip(rows[order].tolist(), nodes[rows, places][order].tolist(), strict=True):
-        if partner[row] == FREE and column not in taken:
-            partner[row] = column
-            taken.add(column)
-            if len(taken) == count:
-                break
-    return bool(taken)
+    return pair_in_turn(partner, rows[order], nodes[rows, places][order], count) > 0
 
 
 def _completed(scores: Scores, partner: IntArray, size: int, rng: np.random.Generator) -> IntArray:

@@ -1,11 +1,12 @@
-"""A start from the labels: pairs that they favour, and that a neighbouring such pair bears out."""
+"""Starts from the labels: the pairs that they favour, or those that a neighbour bears out too."""
 
 import numpy as np
 from scipy import sparse
 
 from wcs_core.matcher.model.pair_cost import PairCost
 from wcs_core.matcher.solvers.search.graph import Graph, arc_matrix
-from wcs_core.matcher.solvers.search.partners import FREE, owners
+from wcs_core.matcher.solvers.search.model.likelihood import Likelihood
+from wcs_core.matcher.solvers.search.partners import FREE, matched, owners, pair_in_turn
 from wcs_core.support.arrays import IntArray
 
 # Each edge of G is looked for between this many favourites of each end.
@@ -13,12 +14,10 @@ FAVOURITES = 4
 MOST_ARCS = 1_000_000
 
 
-def anchored(
-    graphs: tuple[Graph, Graph], cost: PairCost, kept: IntArray, rng: np.random.Generator
-) -> IntArray:
+def anchored(likelihood: Likelihood, kept: IntArray, rng: np.random.Generator) -> IntArray:
     """`kept` and further pairs. Even if few favourites are right, most of these are."""
-    (g, h), partner = graphs, kept.copy()
-    favourites = cost.measure.nearest[:, :FAVOURITES] if cost.measure else _cheapest(cost, rng)
+    (g, h), partner = likelihood.graphs, kept.copy()
+    favourites = _favourites(likelihood.labels.cost, rng)
     favourites = np.where(owners(kept, h.nodes)[favourites] == FREE, favourites, FREE)
     favourites[kept != FREE] = FREE
     favourites[:, 0] = np.where(kept == FREE, favourites[:, 0], kept)
@@ -27,7 +26,29 @@ def anchored(
     rows = rows[np.argsort(-support[rows].max(axis=1), kind="stable")]
     columns, first = np.unique(favourites[rows, support[rows].argmax(axis=1)], return_index=True)
     partner[rows[first]] = columns
+    rows, columns = matched(partner)
+    partner[rows[np.isinf(likelihood.label_ratios(partner, rows, columns))]] = FREE
     return partner
+
+
+def by_labels(likelihood: Likelihood, kept: IntArray, rng: np.random.Generator) -> IntArray:
+    """`kept`, and for each other node the free favourite that the labels single out, if any."""
+    labels, partner = likelihood.labels, kept.copy()
+    if not labels.single_out:
+        return partner
+    favourites = _favourites(labels.cost, rng)
+    is_free = np.append(owners(kept, labels.cost.shape[1]) == FREE, False)
+    rows, places = np.nonzero(is_free[favourites] & (kept == FREE)[:, None])
+    columns = favourites[rows, places]
+    is_favoured = likelihood.label_ratios(likelihood.fixed, rows, columns) > 0
+    rows, columns = rows[is_favoured], columns[is_favoured]
+    order = np.argsort(labels.cost[rows, columns], kind="stable")
+    pair_in_turn(partner, rows[order], columns[order], len(partner))
+    return partner
+
+
+def _favourites(cost: PairCost, rng: np.random.Generator) -> IntArray:
+    return cost.measure.nearest[:, :FAVOURITES] if cost.measure else _cheapest(cost, rng)
 
 
 def _support(g: Graph, h: Graph, favourites: IntArray, rng: np.random.Generator) -> np.ndarray:

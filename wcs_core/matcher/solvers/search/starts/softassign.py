@@ -1,6 +1,7 @@
 """Starts by annealed softassign (Gold and Rangarajan, 1996), on what kept pairs leave free."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -62,12 +63,15 @@ class SoftassignStarts:
             np.append(-np.inf, middle_ranks(shares))[codes[:, 0]]
             for shares, codes in zip(likelihood.grading.shares, likelihood.codes, strict=True)
         ]
+
+    @cached_property
+    def _traits(self) -> list[FloatArray]:
         traits = [
-            _traits(graph, self._strengths(side), likelihood.null_models[side].chances)
-            for side, graph in enumerate(likelihood.graphs)
+            _traits(graph, self._strengths(side), self._likelihood.null_models[side].chances)
+            for side, graph in enumerate(self._likelihood.graphs)
         ]
         spread = np.concatenate(traits).std(axis=0) + 1e-6
-        self._traits = [each / spread for each in traits]
+        return [each / spread for each in traits]
 
     def start(
         self, kept: IntArray, use: int, rng: np.random.Generator, control: Control, *, budget: float

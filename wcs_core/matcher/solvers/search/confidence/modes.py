@@ -38,7 +38,7 @@ WORTH_WEIGHING = 0.45
 WHOLE_SYMMETRY, SPREADING_PATCH = 0.6, 0.3
 # Below this share a patch has withered, and so has a probe unless its refining was cut short.
 WITHERED = 0.2
-# A gap of this many standard errors is worth one nat (16).
+# A gap of this many standard errors is worth one nat (15).
 ERRORS_PER_NAT = 2.5
 # The correlation of any two nodes' gaps. Whole parts of a real network err together.
 DEPENDENCE = 0.02
@@ -60,12 +60,13 @@ class Mode(NamedTuple):
 
 def find_modes(
     found: Likeliest, plan: Plan, rng: np.random.Generator, control: Control
-) -> tuple[IntArray, list[Mode]]:
-    """The best matching, which may have gained from the search, and the other modes."""
+) -> tuple[IntArray, list[Mode], IntArray]:
+    """The best matching, which may have gained from the search; the other modes; and the decoy,
+    which is the first probe's result."""
     likelihood, stages = found.likelihood, plan.likelihood.rivals
     if not stages or len(likelihood.banned) or found.score <= 0:
-        return found.partner, []
-    weigher, fruitless = _Weigher(found, rng), 0
+        return found.partner, [], likelihood.fixed
+    weigher, fruitless, probes = _Weigher(found, rng), 0, []
     for other in found.fresh:
         if other.score >= WORTH_WEIGHING * found.score and not control.expired():
             weigher.add(weigher.grafted(other.partner))
@@ -77,6 +78,7 @@ def find_modes(
         banned = np.where(likelihood.fixed == FREE, [weigher.best, *close], FREE)
         without = likelihood.restricted(banned=banned)
         probe, is_promising = _probed(without, found.score, plan, rng, control)
+        probes.append(probe)
         before, grafted = weigher.doubt(), weigher.grafted(probe)
         # The ban has displaced the nodes that a symmetry leaves in place.
         if (grafted != weigher.best).any():
@@ -91,7 +93,8 @@ def find_modes(
     modes = weigher.modes()
     sizes = [int(np.isfinite(mode.log_odds).sum()) for mode in modes]
     logger.info("rivals: %s", f"differing in {sizes} nodes" if modes else "none")
-    return weigher.best, [_with_neighbours(likelihood.graphs[0], mode) for mode in modes]
+    modes = [_with_neighbours(likelihood.graphs[0], mode) for mode in modes]
+    return weigher.best, modes, probes[0] if probes else likelihood.fixed
 
 
 def _with_neighbours(graph: Graph, mode: Mode) -> Mode:
@@ -201,7 +204,7 @@ class _Weigher:
         """Judge each region's gap against its own spread over the nodes, as Vuong (1989) does.
 
         Two matchings that share no pair share no noise, so their gap is no log-odds. What the
-        fixed pairs say does count in full, and so does a gap too wide for a symmetry (15, 16).
+        fixed pairs say does count in full, and so does a gap too wide for a symmetry (14, 15).
         """
         regions, log_odds = self._regions(other), np.full(len(other), -np.inf)
         other, rows = np.where(regions >= 0, other, self.best), np.flatnonzero(regions >= 0)

@@ -2,7 +2,7 @@
 
 Where one graph keeps few of the other's edges, very many matchings fit, and a sampler stays near
 one of them. Messages along the sparser graph's edges average over all (Bayati, Gleich, Saberi and
-Wang, 2013). Only the presence of edges and the labels count (equation 18 of docs/confidence.md).
+Wang, 2013). Only the presence of edges and the labels count (equation 17 of docs/confidence.md).
 """
 
 from typing import NamedTuple
@@ -72,7 +72,7 @@ class _Messages:
         gains = np.full(len(thick.heads), kept / density - self._on_gap, dtype=np.float32)
         self._edges, self._heads = arc_matrix(thick.starts, thick.heads, gains), thin.heads
         self._back, self._joined = (
-            np.argsort(thin.heads, kind="stable"),
+            thin.reverse_arcs,
             np.flatnonzero(thin.degrees),
         )
         self._firsts = thin.starts[self._joined]

@@ -4,10 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from wcs_core.matcher.solvers.base import Control
+from wcs_core.matcher.solvers.search.confidence.modes import Mode, locally_varied
 from wcs_core.matcher.solvers.search.likeliest import Likeliest
 from wcs_core.matcher.solvers.search.model.likelihood import Likelihood
-from wcs_core.matcher.solvers.search.model.scores import Scores, only_size
-from wcs_core.matcher.solvers.search.modes import Mode, locally_varied
+from wcs_core.matcher.solvers.search.model.scores import Scores
 from wcs_core.matcher.solvers.search.moves.candidates import find_candidates
 from wcs_core.matcher.solvers.search.moves.fusion import fuse
 from wcs_core.matcher.solvers.search.moves.resize import resized, strongest
@@ -25,6 +25,8 @@ SWEEPS_PER_COUNT = 20
 # Small graphs are cheap, and their sweeps are short.
 FEWEST_MOVES = 6_000
 MELTED = 0.7
+# So many chains, of so many epochs, where the search has left no doubt.
+FEW_IF_SETTLED = 3
 # In nats a pair: how close another start must come in a region for a chain to begin with it.
 FAVOUR = 1.0
 FITTED_SHARE = 0.85
@@ -35,15 +37,22 @@ EPOCHS_NEAR, WARMTH_NEAR = 3, 0.5
 def sampled_shares(
     found: Likeliest, plan: Plan, rng: np.random.Generator, control: Control
 ) -> tuple[sparse.csr_array, int]:
-    """Sample around the best matching, at the plan's size if it has one. Also count the sweeps.
+    """Sample around the best matching, at the plan's size or more. Also count the sweeps.
 
     A chain moves little. So each begins with the small regions in which another start came close
     to the best, and a pair is sure only if it survives them all.
     """
-    likelihood, best, size, stages = found.likelihood, found.partner, plan.size, plan.likelihood
-    (g, h), chains = likelihood.graphs, stages.chains
-    warm = 1 + stages.epochs // 6
-    counted_epochs = stages.epochs - warm
+    likelihood, best, size, stages = (
+        found.likelihood,
+        found.partner,
+        plan.size or 0,
+        plan.likelihood,
+    )
+    (g, h), chains, epochs = likelihood.graphs, stages.chains, stages.epochs
+    if found.is_settled:
+        chains, epochs = min(chains, FEW_IF_SETTLED), min(epochs, FEW_IF_SETTLED)
+    warm = 1 + epochs // 6
+    counted_epochs = epochs - warm
     sweeps = int(np.ceil(plan.options.effort * max(SWEEPS_PER_COUNT, FEWEST_MOVES // g.nodes)))
     rivals = found.runners_up[: chains - 1]
 
@@ -58,7 +67,9 @@ def sampled_shares(
             partner = locally_varied(
                 scores, g, best, fuse(scores, best, rivals[number - 1], FAVOUR)
             )
-        if size and count_pairs(partner := resized(scores, partner, size, rng)) < size:
+        if count_pairs(partner) < size:
+            partner = resized(scores, partner, size, rng)
+        if count_pairs(partner) < size:
             return []
         own = scores
         counted: list[sparse.csr_array] = []
@@ -71,10 +82,10 @@ def sampled_shares(
             # Doubtful pairs are left out of a refit, or they would vouch for themselves.
             if number < stages.refitting and count_pairs(partner) > count_pairs(best) / 2:
                 own = likelihood.fit(strongest(own, partner, FITTED_SHARE), "confidence", penalty)
-            exact = own._replace(by_size=only_size(own.by_size, size)) if size else own
-            proposals = propose(exact, find_candidates(exact, partner, rng), temperature)
+            own.by_size[:size] = -np.inf
+            proposals = propose(own, find_candidates(own, partner, rng), temperature)
             heat = max(temperature, FIRST_WARMTH) if epoch == -2 else temperature
-            shares = sample(exact, proposals, partner, heat, sweeps, rng)
+            shares = sample(own, proposals, partner, heat, sweeps, rng)
             # A chain that has melted says nothing about which pairs are right.
             if number and not size and count_pairs(partner) < MELTED * count_pairs(best):
                 break

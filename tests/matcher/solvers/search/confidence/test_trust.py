@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from wcs_core import match
 
-CASES = Path(__file__).parent / "cases"
+CASES = Path(__file__).parents[1] / "cases"
 
 
 def modules(count, nodes, body=0):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wcs_core.matcher.solvers.compiled import inner_kernel
-from wcs_core.matcher.solvers.search.exact.joint import Records
+from wcs_core.support.arrays import Records
 
 # Entries count from 1. Entry 0 holds their number as its node.
 _ENTRY = np.dtype([("claim", "f8"), ("node", "i8")])

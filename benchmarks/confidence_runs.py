@@ -1,0 +1,112 @@
+"""The runs on which the confidence model is fitted: no held-out family, and seeds below 10,000."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wcs_core.experiments.instances.instance import Instance
+from wcs_core.experiments.instances.network_set import NetworkSet, network_instance
+from wcs_core.experiments.instances.networks import NETWORKS, Network
+from wcs_core.experiments.instances.overlap.cuts import CUTS, KNOWLEDGE, Cell, overlap_instance
+from wcs_core.experiments.instances.overlap.families import FAMILIES
+from wcs_core.experiments.instances.synthetic import synthetic_instance
+from wcs_core.matcher.api import request_of
+from wcs_core.matcher.pose.posing import pose
+from wcs_core.matcher.solvers.search import Options, make_plan
+from wcs_core.matcher.solvers.search.confidence.guesses import Guesses, best_guesses
+from wcs_core.matcher.solvers.search.likeliest import find_likeliest
+from wcs_core.matcher.solvers.search.partners import Earlier, from_pairs
+from wcs_core.support.arrays import IntArray
+
+STREAM = 7  # keeps these instances apart from those of any study
+# Beside the study's families: the paper's graphs, and pairs whose noise is real.
+SOURCES = (
+    *(name for name, one in FAMILIES.items() if not one.is_held_out),
+    "paper",
+    "paper",
+    "pairs",
+)
+# The later runs are of small graphs, of the kinds that were hardest to judge.
+FIRST_RUNS, CLOUDS_FROM, SMALL = 1_400, 1_800, 120
+HARDEST = (
+    "paper",
+    "distances",
+    "paper",
+    "lattice",
+    "distances",
+    "correlations",
+    "neighbours",
+    "paper",
+)
+PAIRS = ("worm_hemispheres", "larva_hemispheres", "worm_hemispheres", "yeast_5")
+NODES = {8: 4, 15: 8, 30: 13, 60: 18, 120: 23, 250: 19, 500: 10, 1000: 4, 2500: 1}
+SHARES = {1: 16, 0.85: 15, 0.7: 20, 0.5: 18, 0.3: 11, 0: 20}
+NOISES = {0: 7, 0.03: 24, 0.05: 26, 0.1: 23, 0.2: 14, 0.35: 6}
+
+
+class Run(NamedTuple):
+    """`truth` has the true partners of the smaller graph's nodes."""
+
+    source: str
+    guesses: Guesses
+    truth: IntArray
+
+
+def run(seed: int, data: Path) -> Run:
+    sources, most = (SOURCES, max(NODES)) if seed < FIRST_RUNS else (HARDEST, SMALL)
+    source = sources[seed % len(sources)] if seed < CLOUDS_FROM else "clouds"
+    rng = np.random.default_rng([STREAM, seed])
+    instance = _instance(source, most, data, rng)
+    given: dict[str, Any] = {"g": instance.g, "h": instance.h} | instance.given
+    size, posed = given.pop("size", "auto"), pose(given.pop("g"), given.pop("h"), **given)
+    request = request_of(posed, size)
+    plan = make_plan(request.pair, Options(), request.asked.size, loss="fitted")
+    nodes, control = request.pair.cost.shape[0], request.asked.control
+    found = find_likeliest(plan, None, Earlier.none(nodes).banned, rng, control)
+    truth = from_pairs(instance.truth[:, :: -1 if request.swapped else 1], nodes)
+    return Run(source, best_guesses(found, plan, rng, control), truth)
+
+
+def _instance(source: str, most: int, data: Path, rng: np.random.Generator) -> Instance:
+    def drawn(weights: dict) -> float:
+        return list(weights)[rng.choice(len(weights), p=np.divide([*weights.values()], 100))]
+
+    if source == "pairs":
+        network = _read(NETWORKS[rng.choice(PAIRS)], data)
+        return network_instance(network, rng.choice([1, 1, 0.9, 0.8, 0.6]), rng)
+    if source == "clouds":  # Unrelated points can be as alike as noisy copies.
+        nodes, share = int(rng.integers(10, 41)), rng.choice([0, 0, 0, 1, 0.7])
+        cell = Cell("distances", nodes, "scattered", share, rng.choice([0, 0.05, 0.1]), "nothing")
+        return overlap_instance(cell, rng)
+    if source == "paper":
+        m, density = int(rng.integers(10, 41)), rng.uniform(0.15, 1)
+        size, noise = int(m * rng.uniform(0.5, 1)), rng.uniform(0, 0.12)
+        if most == SMALL:
+            noise, density = noise * rng.choice([0, 0.3, 1]), min(1.3 * density, 1)
+        instance = synthetic_instance(m, m + int(rng.integers(8)), size, noise, density, rng)
+        if rng.random() < 0.3:
+            instance.given["size"] = size
+        elif rng.random() < 0.3:
+            other = synthetic_instance(m, m, size, noise, density, rng).g
+            return Instance(instance.g, other, 0, None, 1.0, instance.truth[:0])
+        return instance
+    cut, knowledge = (
+        rng.choice(CUTS, p=[0.5, 0.35, 0.15]),
+        rng.choice(KNOWLEDGE, p=[0.6] + [0.1] * 4),
+    )
+    cell = Cell(source, min(int(drawn(NODES)), most), cut, drawn(SHARES), drawn(NOISES), knowledge)
+    # Where two parts of a mirrored graph overlap little, the mirror image is the larger match.
+    if source == "mirrored" and 0 < cell.share < 0.85 and cut != "contained":
+        cell = cell._replace(share=1)
+    origin = FAMILIES[source].origin
+    return overlap_instance(
+        cell, rng, _read(origin, data).g if isinstance(origin, Network) else None
+    )
+
+
+def _read(network: Network, data: Path) -> NetworkSet:
+    assert network.source is not None
+    read = network.read(*(data / network.source.folder / name for name in network.source.checksums))
+    assert isinstance(read, NetworkSet)
+    return read

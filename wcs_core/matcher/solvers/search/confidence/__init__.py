@@ -1,0 +1,1 @@
+"""From the likeliest matching to the chance that each pair is right."""
