@@ -27,17 +27,19 @@ SOURCES = (
     "paper",
     "pairs",
 )
-# The later runs are of small graphs, of the kinds that were hardest to judge.
-FIRST_RUNS, CLOUDS_FROM, SMALL = 1_400, 1_800, 120
-HARDEST = (
-    "paper",
-    "distances",
-    "paper",
-    "lattice",
-    "distances",
-    "correlations",
-    "neighbours",
-    "paper",
+HARDEST = ("paper", "distances", "paper", "lattice", "distances", "correlations", "neighbours")
+TILED = ("airfoil", "minnesota", "triangles", "airfoil", "roads", "streets")
+TILE_NODES = 1_800
+TUNING_FAMILIES = SOURCES[:-3]
+# Each block of seeds: where it ends, its sources, its most nodes, and whether the user is mistaken.
+# After the first come the kinds of graph that were hardest to judge.
+BLOCKS = (
+    (1_400, SOURCES, 2_500, False),
+    (1_800, (*HARDEST, "paper"), 120, False),
+    (2_100, ("clouds",), 120, False),
+    (2_300, TUNING_FAMILIES, 120, True),
+    (2_700, ("planes",), 120, False),
+    (2_760, TILED, TILE_NODES, False),
 )
 PAIRS = ("worm_hemispheres", "larva_hemispheres", "worm_hemispheres", "yeast_5")
 NODES = {8: 4, 15: 8, 30: 13, 60: 18, 120: 23, 250: 19, 500: 10, 1000: 4, 2500: 1}
@@ -54,10 +56,9 @@ class Run(NamedTuple):
 
 
 def run(seed: int, data: Path) -> Run:
-    sources, most = (SOURCES, max(NODES)) if seed < FIRST_RUNS else (HARDEST, SMALL)
-    source = sources[seed % len(sources)] if seed < CLOUDS_FROM else "clouds"
-    rng = np.random.default_rng([STREAM, seed])
-    instance = _instance(source, most, data, rng)
+    _, sources, most, is_mistaken = next(block for block in BLOCKS if seed < block[0])
+    source, rng = sources[seed % len(sources)], np.random.default_rng([STREAM, seed])
+    instance = (_mistaken if is_mistaken else _instance)(source, most, data, rng)
     given: dict[str, Any] = {"g": instance.g, "h": instance.h} | instance.given
     size, posed = given.pop("size", "auto"), pose(given.pop("g"), given.pop("h"), **given)
     request = request_of(posed, size)
@@ -66,6 +67,20 @@ def run(seed: int, data: Path) -> Run:
     found = find_likeliest(plan, None, Earlier.none(nodes).banned, rng, control)
     truth = from_pairs(instance.truth[:, :: -1 if request.swapped else 1], nodes)
     return Run(source, best_guesses(found, plan, rng, control), truth)
+
+
+def _mistaken(source: str, most: int, data: Path, rng: np.random.Generator) -> Instance:
+    """Unrelated graphs with a size, or with seeds that pair nodes of like rank in degree."""
+    cell = Cell(source, int(rng.integers(15, most)), "contiguous", 0, 0.05, "nothing")
+    instance = _of_cell(cell, data, rng)
+    ranked = [
+        np.argsort((graph != 0).sum(axis=1), kind="stable") for graph in (instance.g, instance.h)
+    ]
+    pairs = rng.permutation(np.column_stack(ranked))[
+        : max(int(rng.uniform(0, 0.25) * cell.nodes), 2)
+    ]
+    instance.given.update({"fixed": pairs} if rng.random() < 0.7 else {"size": len(ranked[0]) // 2})
+    return instance
 
 
 def _instance(source: str, most: int, data: Path, rng: np.random.Generator) -> Instance:
@@ -79,10 +94,18 @@ def _instance(source: str, most: int, data: Path, rng: np.random.Generator) -> I
         nodes, share = int(rng.integers(10, 41)), rng.choice([0, 0, 0, 1, 0.7])
         cell = Cell("distances", nodes, "scattered", share, rng.choice([0, 0.05, 0.1]), "nothing")
         return overlap_instance(cell, rng)
+    if source == "planes":  # They are most often so in the plane.
+        nodes = int(rng.integers(12, 33))
+        g, h = (synthetic_instance(nodes, nodes, nodes, 0, 1, rng).g for _ in "gh")
+        return Instance(g, h, 0, None, 1.0, np.empty((0, 2), dtype=np.int64))
+    if most == TILE_NODES:
+        nodes, share = int(rng.integers(600, most)), rng.choice([0.7, 0.7, 0.5, 0.5, 0.3, 0.3, 0])
+        cell = Cell(source, nodes, "contiguous", share, rng.choice([0.02, 0.05, 0.08]), "nothing")
+        return _of_cell(cell, data, rng)
     if source == "paper":
         m, density = int(rng.integers(10, 41)), rng.uniform(0.15, 1)
         size, noise = int(m * rng.uniform(0.5, 1)), rng.uniform(0, 0.12)
-        if most == SMALL:
+        if most < max(NODES):
             noise, density = noise * rng.choice([0, 0.3, 1]), min(1.3 * density, 1)
         instance = synthetic_instance(m, m + int(rng.integers(8)), size, noise, density, rng)
         if rng.random() < 0.3:
@@ -99,7 +122,11 @@ def _instance(source: str, most: int, data: Path, rng: np.random.Generator) -> I
     # Where two parts of a mirrored graph overlap little, the mirror image is the larger match.
     if source == "mirrored" and 0 < cell.share < 0.85 and cut != "contained":
         cell = cell._replace(share=1)
-    origin = FAMILIES[source].origin
+    return _of_cell(cell, data, rng)
+
+
+def _of_cell(cell: Cell, data: Path, rng: np.random.Generator) -> Instance:
+    origin = FAMILIES[cell.family].origin
     return overlap_instance(
         cell, rng, _read(origin, data).g if isinstance(origin, Network) else None
     )

@@ -1,6 +1,6 @@
 """Fit the confidence model of `search`, and write it into the package.
 
-python benchmarks/fit_confidence.py DATA_FOLDER RUNS_FOLDER [--runs 2100] [--folds 4]
+python benchmarks/fit_confidence.py DATA_FOLDER RUNS_FOLDER [--folds 4]
 
 Run it after any change to the search or to the signs. Runs are kept in RUNS_FOLDER, which must be
 emptied if the search has changed. With --folds it first scores each family on a model fitted
@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from confidence_runs import SOURCES, run
+from confidence_runs import BLOCKS, SOURCES, run
 from scipy.special import expit
 
 from wcs_core.experiments.instances.overlap.families import FAMILIES
@@ -138,7 +138,7 @@ def _trained(
 
 def cross_validate(examples: Sequence[Example], folds: int) -> None:
     fold_of = {source: place % folds for place, source in enumerate(dict.fromkeys(SOURCES))}
-    fold_of["clouds"] = fold_of["distances"]
+    fold_of["clouds"] = fold_of["planes"] = fold_of["distances"]
     networks = [fit([x for x in examples if fold_of[x.source] != fold]) for fold in range(folds)]
     right, sure = np.zeros((2, len(examples)), dtype=int)
     for place, each in enumerate(examples):
@@ -162,11 +162,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--runs", type=int, default=2100)
     parser.add_argument("--folds", type=int, default=0)
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    made = (example(seed, arguments.data, arguments.folder) for seed in range(arguments.runs))
+    made = (example(seed, arguments.data, arguments.folder) for seed in range(BLOCKS[-1][0]))
     examples = [each for each in made if each]
     if arguments.folds:
         cross_validate(examples, arguments.folds)

@@ -21,9 +21,6 @@ from wcs_core.support.arrays import IntArray
 
 logger = logging.getLogger(__name__)
 
-# An exact part replaces a looser match that it covers this far, and that has no more sure pairs.
-CORE_COVER = 0.75
-
 
 class Proofs:
     """Exact matches use only the cheapest pairs, so no matching of their size has a lower F."""
@@ -100,18 +97,19 @@ class Proofs:
         return Solution(to_pairs(partner), 0, OPTIMAL)
 
     def core(self, looser: Solution, control: Control) -> Solution | None:
-        """The largest exact common part, if it is more than chance and outweighs a looser match."""
+        """The largest exact common part, if it is more than chance.
+
+        It may not buy its exactness with pairs of a looser match, but for unsure ones whose labels
+        differ.
+        """
         assert looser.confidence is not None
-        least = max(CORE_COVER * len(looser.pairs), (looser.confidence >= SURE).sum())
+        tabled, (rows, columns) = self._pair.cost.tabled, looser.pairs.T
+        is_alike = ~self._dear[tabled.classes_g[rows], tabled.classes_h[columns]]
+        least = max(is_alike.sum(), (looser.confidence >= SURE).sum())
         if not (effort := self._common_effort):
             return None
         like = looser.pairs if len(looser.pairs) > len(self._pair.fixed) else None
         core = exact.find_core(self._problem(control, effort, like), least)
-        classes = self._pair.cost.tabled.classes_g, self._pair.cost.tabled.classes_h
-        rows, columns = looser.pairs.T
-        alike = rows[~self._dear[classes[0][rows], classes[1][columns]]]
-        if core and not np.isin(alike, core.pairs[:, 0]).all():
-            return None  # It is exact only by leaving out a node that has a partner like it.
         if core and not self._pair.is_settled:  # Another renaming might allow a larger one.
             core = core._replace(stop_reason=MOST_PROBABLE)
         logger.info("exact: a common core of %d pairs", len(core.pairs) if core else 0)

@@ -16,6 +16,9 @@ from wcs_core.support.arrays import Float32Array, FloatArray
 FILE = Path(__file__).with_suffix(".json")
 ROWS_AT_ONCE = 50_000
 FEWEST_BEST = 8
+# No other sign can tell twins apart. Tuned: at best, a pair's log-odds are this multiple of those
+# in the samples. Below that chance, the samples say too little to bound it.
+SAMPLER_SLACK, LOWEST_CEILING = 1.3, 0.25
 
 
 class Chances(NamedTuple):
@@ -51,10 +54,10 @@ class Network(NamedTuple):
         # A match shows in its best part.
         better = np.argsort(-right, kind="stable")[: max(FEWEST_BEST, len(right) // 50)]
         undisputed = 1 - signs[:, self.names.index("disputed")]
+        sampled = expit(SAMPLER_SLACK * signs[:, self.names.index("share among partners")])
+        ceiling = np.minimum(undisputed, np.maximum(sampled, LOWEST_CEILING))
         return Chances(
-            np.minimum(expit(right), undisputed),
-            expit(paired),
-            float(expit(is_match[better].mean())),
+            np.minimum(expit(right), ceiling), expit(paired), float(expit(is_match[better].mean()))
         )
 
 

@@ -32,9 +32,11 @@ from wcs_core.support.arrays import BoolArray, FloatArray, IntArray
 
 logger = logging.getLogger(__name__)
 
-# Tuned on the fitted runs, each with its family left out: 5% of the unrelated graphs pass, and 9%
-# of the runs that found a quarter of the truth do not.
+# Tuned on the fitted runs with their families left out, between passing unrelated graphs and
+# dropping runs that found a quarter of the truth.
 MATCH_NEEDED = 0.7
+# Fewer pairs than this fit in any two graphs.
+FEWEST_PAIRS = 4
 # Beliefs are propagated if less than this share of the free nodes is sure.
 FEW_SURE = 0.05
 # The log-odds that a fixed pair is right, before the graphs are heard.
@@ -144,7 +146,8 @@ def _returned(answer: _Answer, found: Likeliest, plan: Plan) -> BoolArray:
     if plan.size:
         rank = np.where(is_fixed, 2.0, np.where(is_guessed, answer.chances, -1))
         return is_guessed & (np.argsort(np.argsort(-rank, kind="stable")) < plan.size)
-    if not answer.is_match or not (answer.is_paired & is_guessed & ~is_fixed).any():
+    fewest = min(FEWEST_PAIRS, ((~is_fixed).sum() + 1) // 2)
+    if not answer.is_match or (answer.is_paired & is_guessed & ~is_fixed).sum() < fewest:
         # A search that was cut short has not shown that there is nothing to find.
         return is_guessed if plan.related or not found.is_finished else is_fixed
     is_returned = is_fixed | (answer.is_paired & is_guessed)

@@ -13,7 +13,7 @@ from scipy.special import logit
 from wcs_core.matcher.solvers.search.chances import chances_of
 from wcs_core.matcher.solvers.search.confidence.guesses import Guesses
 from wcs_core.matcher.solvers.search.model.degrees import HIGHEST, degree_ratios, news_of
-from wcs_core.matcher.solvers.search.model.likelihood import Likelihood
+from wcs_core.matcher.solvers.search.model.likelihood import Likelihood, design_effect
 from wcs_core.matcher.solvers.search.model.scores import (
     Scores,
     fill_together,
@@ -32,6 +32,15 @@ SPREAD = (
     "share", "margin", "broken in one", "broken in the other", "cut", "degree gap", "by degrees",
     "by weights", "by labels", "surprise", "over the decoy", "found again", "disputed",
 )  # fmt: skip
+# And these over each connected piece of the shared edges.
+BY_PIECE = (
+    "broken in one",
+    "least cut",
+    "degree gap",
+    "by degrees",
+    "found again",
+    "over the decoy",
+)
 # These are also given for the best part of the match, where they are lowest (1) or highest (-1).
 AT_BEST = {
     "broken in the other": 1, "cut": 1, "degree gap": 1,
@@ -108,6 +117,7 @@ def _of_edges(
         "degree gap": np.arcsinh(np.abs(np.sqrt(of_g) - np.sqrt(of_h)) / spread),
         "by degrees": np.minimum(ratios, ratios * news),
         "by weights": total(by_weights) / np.maximum(shared, 1),
+        "repeats": np.full(len(rows), np.log1p(design_effect(by_weights, g.tails[arcs_g]))),
         # The first two edges of a node may be a mere path.
         "surprise": np.arcsinh(total(surprise.clip(0, 4)) * (1 - 2 / np.maximum(shared, 2)) / 2),
     }
@@ -141,10 +151,14 @@ def _of_surroundings(own: Signs, shared: sparse.csr_array, is_fixed: BoolArray) 
             break
     signs |= {f"far: {name}": each for name, each in zip(SPREAD, values.T, strict=True)}
     pieces = connected_components(shared, directed=False)[1]
+    sizes = np.bincount(pieces)
+    signs |= {
+        f"piece: {name}": (np.bincount(pieces, own[name]) / sizes)[pieces] for name in BY_PIECE
+    }
     broken = np.maximum(own["broken in the other"], own["cut"])
     misfit = np.median(broken[is_fixed]) - np.median(broken) if is_fixed.any() else 0.0
     return signs | {
-        "piece": np.log(np.minimum(np.bincount(pieces)[pieces], MANY_NODES)),
+        "piece": np.log(np.minimum(sizes[pieces], MANY_NODES)),
         "piece without seeds": is_fixed.any() * ~np.isin(pieces, pieces[is_fixed]),
         "seeds' misfit": np.full(len(pieces), misfit),
     }

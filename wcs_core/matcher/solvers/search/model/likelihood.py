@@ -145,7 +145,9 @@ class Likelihood:
         if self.is_weighted and purpose != "strict evidence":
             copula = log_copula(counts, shares[0], shares[1], self.grading.pooled)
             if purpose == "confidence":
-                repeats = _repeats(_by_code(copula), codes_g, codes_h, g.tails[arcs_g])
+                both = np.nonzero((codes_g != 0) & (codes_h != 0))
+                ratios = _by_code(copula)[codes_g[both], codes_h[both]].astype(np.float64)
+                repeats = design_effect(ratios, g.tails[arcs_g[both[0]]])
                 copula /= max((1 + REPEAT * (repeats - 1)) * self.tempering**2, 1)
             together += copula
         together += (kept[0] - lost[0])[:, None] + (kept[1] - lost[1])  # (6)
@@ -314,23 +316,18 @@ def _strict_bonuses(null_model: NullModel, plain_share: float) -> FloatArray:
     return -logs / 2
 
 
-def _repeats(
-    table: Float32Array, codes_g: ByteArray, codes_h: ByteArray, nodes: NDArray[np.int32]
-) -> float:
-    """How many times over a node's shared weights say the same thing: Kish's design effect (13).
+def design_effect(ratios: FloatArray, nodes: NDArray[np.int32]) -> float:
+    """How many times over a node's shared weights say the same thing, after Kish (13).
 
     A point that is out of place, or a neuron that was traced badly, spoils all its weights at once.
     """
-    arcs, layers = np.nonzero((codes_g != 0) & (codes_h != 0))
-    if not len(arcs):
+    if not len(ratios):
         return 1.0
-    ratios = table[codes_g[arcs, layers], codes_h[arcs, layers]].astype(np.float64)
-    ratios -= ratios.mean()
-    counts = np.bincount(nodes[arcs])
-    counts, sums = counts[counts > 0], np.bincount(nodes[arcs], ratios)[counts > 0]
+    ratios, counts = ratios - ratios.mean(), np.bincount(nodes)
+    counts, sums = counts[counts > 0], np.bincount(nodes, ratios)[counts > 0]
     # By medians, or a few outliers that fit loosely would discount the weights of all the others.
     excess = np.abs(sums - counts * np.median(sums / counts)) / np.sqrt(counts)
-    return float((MAD_TO_DEVIATION * np.median(excess)) ** 2 * len(arcs) / (ratios @ ratios + 1))
+    return float((MAD_TO_DEVIATION * np.median(excess)) ** 2 * len(nodes) / (ratios @ ratios + 1))
 
 
 def _cross_counts(
