@@ -40,6 +40,8 @@ BLOCKS = (
     (2_300, TUNING_FAMILIES, 120, True),
     (2_700, ("planes",), 120, False),
     (2_760, TILED, TILE_NODES, False),
+    (2_776, ("mouse_brains",), 332, False),
+    (2_920, TUNING_FAMILIES, 150, True),
 )
 PAIRS = ("worm_hemispheres", "larva_hemispheres", "worm_hemispheres", "yeast_5")
 NODES = {8: 4, 15: 8, 30: 13, 60: 18, 120: 23, 250: 19, 500: 10, 1000: 4, 2500: 1}
@@ -70,8 +72,9 @@ def run(seed: int, data: Path) -> Run:
 
 
 def _mistaken(source: str, most: int, data: Path, rng: np.random.Generator) -> Instance:
-    """Unrelated graphs with a size, or with seeds that pair nodes of like rank in degree."""
-    cell = Cell(source, int(rng.integers(15, most)), "contiguous", 0, 0.05, "nothing")
+    """A wrong size, or seeds that pair nodes of like rank in degree. The larger graphs overlap."""
+    share = rng.choice([1, 0.85, 0.7]) if most > 120 else 0
+    cell = Cell(source, int(rng.integers(15, most)), "contiguous", share, 0.05, "nothing")
     instance = _of_cell(cell, data, rng)
     ranked = [
         np.argsort((graph != 0).sum(axis=1), kind="stable") for graph in (instance.g, instance.h)
@@ -79,6 +82,7 @@ def _mistaken(source: str, most: int, data: Path, rng: np.random.Generator) -> I
     pairs = rng.permutation(np.column_stack(ranked))[
         : max(int(rng.uniform(0, 0.25) * cell.nodes), 2)
     ]
+    pairs = pairs[: rng.integers(1, 4)] if share else pairs
     instance.given.update({"fixed": pairs} if rng.random() < 0.7 else {"size": len(ranked[0]) // 2})
     return instance
 
@@ -87,6 +91,8 @@ def _instance(source: str, most: int, data: Path, rng: np.random.Generator) -> I
     def drawn(weights: dict) -> float:
         return list(weights)[rng.choice(len(weights), p=np.divide([*weights.values()], 100))]
 
+    if source == "mouse_brains":
+        return network_instance(_read(NETWORKS[source], data), rng.choice([1, 1, 0.85]), rng)
     if source == "pairs":
         network = _read(NETWORKS[rng.choice(PAIRS)], data)
         return network_instance(network, rng.choice([1, 1, 0.9, 0.8, 0.6]), rng)

@@ -139,6 +139,7 @@ def _trained(
 def cross_validate(examples: Sequence[Example], folds: int) -> None:
     fold_of = {source: place % folds for place, source in enumerate(dict.fromkeys(SOURCES))}
     fold_of["clouds"] = fold_of["planes"] = fold_of["distances"]
+    fold_of["mouse_brains"] = fold_of["pairs"]
     networks = [fit([x for x in examples if fold_of[x.source] != fold]) for fold in range(folds)]
     right, sure = np.zeros((2, len(examples)), dtype=int)
     for place, each in enumerate(examples):

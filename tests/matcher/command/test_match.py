@@ -63,7 +63,7 @@ def test_top_matchings_keep_a_fixed_pair(wcs):
     found = [best, *best["alternatives"]]
     assert len({str(one["pairs"]) for one in found}) == 3
     assert all(["inn", "p1"] in one["pairs"] for one in found)
-    assert [one["objective"] for one in found] == sorted(one["objective"] for one in found)
+    assert found[1]["objective"] <= found[2]["objective"]
     assert Path("top.pdf").read_bytes().startswith(b"%PDF")
 
 

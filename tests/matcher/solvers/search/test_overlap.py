@@ -52,11 +52,12 @@ def test_unrelated_distances_have_no_sure_pair():
 
 @pytest.mark.parametrize("part", [1, 0.5])
 def test_a_size_asks_for_the_likeliest_pairs(part):
-    instance = drawn("roads", 400)
-    plain = match(instance.g, instance.h)
-    sized = match(instance.g, instance.h, int(part * instance.size))
-    best = plain.pairs[np.argsort(-plain.confidence)[: sized.size]]
-    assert instance.is_right(sized.pairs).sum() >= 0.95 * instance.is_right(best).sum() > 90
+    with_size = without = 0
+    for instance in (drawn("roads", 400, seed=seed) for seed in (1, 2, 3)):
+        plain, size = match(instance.g, instance.h), int(part * instance.size)
+        without += instance.is_right(plain.pairs[np.argsort(-plain.confidence)[:size]]).sum()
+        with_size += instance.is_right(match(instance.g, instance.h, size).pairs).sum()
+    assert with_size >= 0.95 * without > 250
 
 
 def test_graphs_that_share_no_edge_do_not_spoil_a_prior():

@@ -296,7 +296,8 @@ def _likelihood_plan(
     screened = 2 * _affordable(2 * prices.start, SCREENING_BUDGET, 1, 3)
     later = _with_extensions(starts[screened:]) if extends else starts[screened:]
     dearer = _dearer_starts(size, prices, beam_leads, effort, switches)
-    confirmations, patience = 3 * effort, (10 if extends else 8) * effort
+    # However low the effort, a scout does not confirm itself.
+    confirmations, patience = max(3 * effort, 2), max((10 if extends else 8) * effort, 3)
     epochs = _affordable(prices.start, POSTERIOR_BUDGET, 6, 42)
     chains = min(epochs // 3, 6)
     seeding = max(min(prices.softassign, SOFTASSIGN_BUDGET) / 2, FEWEST_SEEDS_BUDGET)

@@ -110,13 +110,11 @@ def _of_any_size(
     fitting = control if plan.loss == "fitted" else control.share(0.6).stage(0, 0.6)
     copy = proofs.copy(fitting)
     searching, sampling = fitting.share(SEARCHING).stage(0, 0.75), fitting.stage(0.75, 0.95)
-    found = find_likeliest(plan, copy, none.banned, rng, searching)
-    solution = probable_pairs(found, plan, rng, sampling)
-    if len(solution.pairs) == len(pair.fixed) and copy is not None and pair.a.shape == pair.b.shape:
-        # Equal graphs are related, however small or regular. The labels say in which way.
-        whole = replace(plan, size=pair.size, loss="fitted")
-        found = find_likeliest(whole, copy, none.banned, rng, fitting.share(SEARCHING))
-        solution = probable_pairs(found, whole, rng, sampling, is_copy=True)
+    # Equal graphs are related, however small or regular. The labels say in which way.
+    is_copy = copy is not None and pair.a.shape == pair.b.shape
+    sought = replace(plan, size=pair.size, loss="fitted") if is_copy else plan
+    found = find_likeliest(sought, copy, none.banned, rng, searching)
+    solution = probable_pairs(found, sought, rng, sampling, is_copy)
     if core := proofs.core(solution, fitting):
         solution = no_surer_than(core, solution) if solution.doubts.settling else core
     elif len(solution.pairs) == len(pair.fixed):

@@ -7,11 +7,12 @@ import pytest
 from wcs_core import match
 
 
-def test_the_core_of_two_molecules_is_an_answer(molecules):
+def test_two_molecules_match_loosely_and_their_exact_core_can_be_asked_for(molecules):
     g, h, cost = molecules("ibuprofen", "naproxen")
-    found = match(g, h, cost=cost)
-    assert (found.size, found.objective, found.stop_reason) == (13, 0, "optimal")
-    assert found.size_curve.scores.max() > 0
+    found = match(g, h, cost=cost, label=[])
+    assert found.size == 15 and found.size_curve.scores.max() > 0
+    core = match(g, h, 13, cost=cost, label=[], options={"loss": "squared"})
+    assert (core.objective, core.stop_reason) == (0, "optimal")
 
 
 def test_a_noisy_copy_keeps_the_nodes_that_its_exact_core_lacks():
