@@ -132,7 +132,7 @@ def test_fixed_and_forbidden_pairs_hold_on_every_path(partial, size, options):
     found = match(partial.g, partial.h, size, cost=cost, fixed=[wrong], options=options)
     assert wrong in found.named_pairs
     assert np.isfinite(cost[tuple(found.pairs.T)]).all()
-    assert found.size >= 150
+    assert found.size == size or partial.is_right(found).sum() > 100
 
 
 def test_labels_and_fixed_pairs_each_solve_what_the_edges_alone_cannot(networks):

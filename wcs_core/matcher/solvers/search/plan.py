@@ -300,6 +300,8 @@ def _likelihood_plan(
     confirmations, patience = max(3 * effort, 2), max((10 if extends else 8) * effort, 3)
     epochs = _affordable(prices.start, POSTERIOR_BUDGET, 6, 42)
     chains = min(epochs // 3, 6)
+    # Beliefs give every node a partner, which the last few free ones seldom have.
+    has_few_seeds = 0 < len(pair.fixed) <= pair.cost.shape[0] / 2
     seeding = max(min(prices.softassign, SOFTASSIGN_BUDGET) / 2, FEWEST_SEEDS_BUDGET)
     return LikelihoodPlan(
         Schedule(scouts),
@@ -307,7 +309,7 @@ def _likelihood_plan(
         Schedule(tuple(later), confirmations, patience),
         Schedule(tuple(dearer) if switches.escalation else (), confirmations),
         _rivals_plan(scouts, starts, prices, beam_leads, effort) if switches.rivals else None,
-        len(pair.fixed) > 0 and prices.beliefs <= BELIEFS_BUDGET and switches.beliefs,
+        has_few_seeds and prices.beliefs <= BELIEFS_BUDGET and switches.beliefs,
         # Beams that agree have found the match, however many chance pairs each has added to it.
         confirming_nats=math.inf if beam_leads else 10.0,
         refitting=round(chains * _fade(pair.cost.shape[0], FEW_PAIRS)) if switches.refits else 0,
