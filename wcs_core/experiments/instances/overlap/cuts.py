@@ -96,7 +96,8 @@ def _parts(graph: sparse.csr_array, cell: Cell, span: float, rng: Rng) -> tuple[
 
 
 def _hops(graph: sparse.csr_array, node: Any) -> Any:
-    return dijkstra(abs(graph), directed=False, indices=node, unweighted=True)
+    # Unlike an array, a matrix has the 32-bit indices that older versions of SciPy need here.
+    return dijkstra(sparse.csr_matrix(abs(graph)), directed=False, indices=node, unweighted=True)
 
 
 def _largest_component(graph: sparse.csr_array) -> IntArray:

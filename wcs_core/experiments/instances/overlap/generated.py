@@ -59,7 +59,9 @@ def roads(nodes: int, rng: Rng) -> Whole:
     places = rng.random((towns, 2))
     links = _simplex_edges(places)
     lengths = np.linalg.norm(places[links[:, 0]] - places[links[:, 1]], axis=1)
-    tree = sparse.csgraph.minimum_spanning_tree(sparse.csr_array((lengths, links.T), (towns,) * 2))
+    tree = sparse.csgraph.minimum_spanning_tree(
+        sparse.csr_array((lengths, links.T.astype(np.int32)), (towns,) * 2)
+    )
     is_built = lengths * rng.lognormal(0, 0.5, len(links)) < np.quantile(lengths, 0.35)
     ends = links[is_built | (tree[links[:, 0], links[:, 1]] > 0)].tolist()
     for bend in range(towns, nodes):
