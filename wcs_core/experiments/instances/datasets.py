@@ -1,5 +1,6 @@
 """The built-in image sets, networks and families of graphs, by name."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -36,11 +37,10 @@ DATASETS = {
 
 
 FAMILY_SETS = {FAMILY_PREFIX + name: family for name, family in FAMILIES.items()}
-_NETWORKS = NETWORKS | {
-    name: family.origin
-    for name, family in FAMILY_SETS.items()
-    if isinstance(family.origin, Network)
-}
+_NETWORKS = ChainMap(
+    NETWORKS,
+    {name: one.origin for name, one in FAMILY_SETS.items() if isinstance(one.origin, Network)},
+)
 
 
 @dataclass(frozen=True)
