@@ -52,8 +52,11 @@ def test_noisy_networks_are_matched_with_honest_confidences(networks, graph, set
 def test_one_directed_edge_does_not_change_how_a_network_is_read(partial):
     g = partial.g.tolil()
     g[tuple(np.argwhere(partial.g.toarray() == 0)[1])] = 1
-    plain, directed = match(partial.g, partial.h), match(g, partial.h)
-    assert partial.accuracy(directed) >= partial.accuracy(plain) - 0.03
+    losses = []
+    for seed in range(4):  # The guesses among near twins move one run by up to 0.03.
+        plain, directed = (match(each, partial.h, seed=seed) for each in (partial.g, g))
+        losses.append(partial.accuracy(plain) - partial.accuracy(directed))
+    assert np.mean(losses) <= 0.03
     assert directed.size_curve.scores.max() == pytest.approx(plain.size_curve.scores.max(), rel=0.2)
 
 
