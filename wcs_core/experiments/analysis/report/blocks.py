@@ -88,6 +88,7 @@ class Page:
 
 MAIN_PAGE = "index"
 MISSING = "–"
+_LONGEST_OPEN_TABLE = 30
 
 
 def number(value: float, style: str = ".2f") -> str:
@@ -105,3 +106,8 @@ def with_interval(value: float, low: float, high: float, style: str = ".2f") -> 
     if not math.isfinite(low):
         return number(value, style)
     return f"{number(value, style)} [{number(low, style)},\N{NO-BREAK SPACE}{number(high, style)}]"
+
+
+def fold_if_long(count: int, noun: str = "rows") -> str:
+    """The `fold` of a table that is too long to stand open."""
+    return f"The {count} {noun}" if count > _LONGEST_OPEN_TABLE else ""

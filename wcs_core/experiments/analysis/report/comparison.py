@@ -19,6 +19,7 @@ from wcs_core.experiments.analysis.report.blocks import (
     Paragraph,
     Picture,
     Table,
+    fold_if_long,
     number,
     significant,
     with_interval,
@@ -34,8 +35,6 @@ from wcs_core.experiments.analysis.vocabulary import (
     listing,
     method_label,
 )
-
-_LONGEST_OPEN_TABLE = 30
 
 
 def borrowing(results: Results) -> Iterator[Block]:
@@ -100,8 +99,7 @@ def scores_part(results: Results) -> Iterator[Block]:
         "Accuracy [95% interval]",
         *["Hits@1", "Hits@10", "MRR"][: len(ranks)],
     ]
-    fold = f"The {len(rows)} rows" if len(rows) > _LONGEST_OPEN_TABLE else ""
-    yield Table([*header, "CPU seconds", "Runs"], rows, fold, "comparison", best)
+    yield Table([*header, "CPU seconds", "Runs"], rows, fold_if_long(len(rows)), "comparison", best)
 
 
 def tuned_part(results: Results) -> Iterator[Block]:
@@ -157,7 +155,7 @@ def own_graphs_part(results: Results) -> Iterator[Block]:
     yield Table(
         ["Graphs", "x", "Method", "Accuracy [95% interval]", "CPU seconds", "Solved", "Failed"],
         [_own_row(row) for row in pooled.itertuples()],
-        fold=f"The {len(pooled)} rows" if len(pooled) > _LONGEST_OPEN_TABLE else "",
+        fold=fold_if_long(len(pooled)),
     )
     yield Picture("benchmark_own_graphs", "Accuracy and time on your graphs", "With 95% intervals.")
 

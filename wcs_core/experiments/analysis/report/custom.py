@@ -12,6 +12,7 @@ from wcs_core.experiments.analysis.report.blocks import (
     Paragraph,
     Picture,
     Table,
+    fold_if_long,
     number,
     significant,
     with_interval,
@@ -26,7 +27,6 @@ from wcs_core.experiments.analysis.vocabulary import (
 )
 
 _REASONS_SHOWN = 10
-_LONGEST_OPEN_TABLE = 30
 
 
 def custom_part(results: Results) -> Iterator[Block]:
@@ -61,7 +61,7 @@ def custom_part(results: Results) -> Iterator[Block]:
                 *("Instances better, equal, worse", "Its time ÷ the other's"),
             ],
             [_paired_row(row) for row in paired.itertuples()],
-            fold=f"The {len(paired)} comparisons" if len(paired) > _LONGEST_OPEN_TABLE else "",
+            fold=fold_if_long(len(paired), "comparisons"),
         )
     yield Picture(
         "custom_differences",
